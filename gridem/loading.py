@@ -95,11 +95,19 @@ class Inputs:
 
     @cached_property
     def sources(self) -> pd.DataFrame:
-        year, regions = self._config.year, self._regions_if_sound
-        is_measured = bool(self._config.measurements)
+        config, regions = self._config, self._regions_if_sound
+        is_measured = bool(config.measurements)
         tables = _each(
-            lambda entry: read_source(entry, year, regions, parse_coal, is_measured),
-            self._config.sources,
+            lambda entry: read_source(
+                entry,
+                config.year,
+                regions,
+                parse_coal,
+                is_measured,
+                config.strict,
+                config.pollutants,
+            ),
+            config.sources,
         )
         sources = with_stacks(with_plant_regions(join_sources(tables), self.regions))
         return with_line_pieces(sources, self.regions)
@@ -149,9 +157,10 @@ class Inputs:
 
     @cached_property
     def weather(self) -> Weather | None:
-        if self._config.weather is None:
+        config = self._config
+        if config.weather is None:
             return None
-        return read_weather(self._config.weather, self._config.year, self.degree_bounds)
+        return read_weather(config.weather, config.year, self.degree_bounds, config.strict)
 
     @cached_property
     def series(self) -> dict[str, Series]:

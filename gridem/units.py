@@ -26,7 +26,7 @@ _SPELLINGS = {
     "kg": {
         **{name: name for name in ("ng", "ug", "mg", "g", "kg", "Mg", "Gg", "Tg", "lb")},
         **dict.fromkeys(("t", "tonne", "tonnes"), "tonne"),
-        "kt": "1e3 tonne",
+        **dict.fromkeys(("kt", "1000 t", "THS_T"), "1e3 tonne"),
         "Mt": "1e6 tonne",
         "short_ton": "short_ton",
     },
@@ -122,7 +122,7 @@ def factor_unit(text: str) -> Unit:
         mass, per = amount_unit(_CARBON.sub("", above)), amount_unit(below)
     except ValueError:
         mass = per = Unit("", 1.0)
-    if mass.base != "kg" or (by_pressure and per.base != "km"):
+    if mass.base != "kg" or not per.base or (by_pressure and per.base != "km"):
         raise ValueError(
             f"unknown unit '{text}'. Give a mass per energy or per mass, such as g/GJ or kg/t, or "
             "a share, such as % of PM2.5."

@@ -1,5 +1,6 @@
 """The run config: its keys, their defaults and the rules between them."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
@@ -128,6 +129,7 @@ class ProxyEntry(GeodataEntry):
     classes: dict[float, Weight] | None = None
     band: Annotated[int, Field(ge=1)] | None = None
     nodata: float | None = None
+    variable: str | None = None
     value: str | None = None
     region: str | None = None
     within: str = "area"
@@ -159,7 +161,27 @@ class ProxyEntry(GeodataEntry):
 
 
 class WeatherEntry(TableEntry):
+    """`file` may be a list, of which all but the first become `more_files`, or a pattern."""
+
     variable: str | None = None
+    more_files: list[InputPath] = []
+    stations: TableEntry | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_list(cls, value: Any) -> Any:
+        value = {"file": value} if isinstance(value, list) else value
+        if isinstance(value, dict) and isinstance(files := value.get("file"), list) and files:
+            return value | {"file": files[0], "more_files": files[1:]}
+        return value
+
+    @property
+    def files(self) -> list[Path]:
+        named = [self.file, *self.more_files]
+        found = (
+            [one] if one.exists() else sorted(one.parent.glob(one.name)) or [one] for one in named
+        )
+        return list(dict.fromkeys(path for some in found for path in some))
 
 
 class SourceEntry(GeodataEntry):

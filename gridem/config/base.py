@@ -18,7 +18,12 @@ from gridem.vocabulary import parse_fuel, parse_pollutant, parse_sector
 
 def beside_config(path: Path, info: ValidationInfo) -> Path:
     folder = Path((info.context or {}).get("folder", "."))
-    path = folder / path.expanduser()
+    if "\\" in str(path) and not (folder / path).exists():  # written on Windows
+        path = Path(str(path).replace("\\", "/"))
+    try:
+        path = folder / path.expanduser()
+    except RuntimeError:  # a name that only begins with ~
+        path = folder / path
     return path.parent.resolve() / path.name  # a link keeps its name, whose suffix tells its format
 
 
@@ -48,6 +53,8 @@ class TableEntry(Section):
     sheet: int | str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    dates: Literal["dmy", "mdy"] | None = None
+    header: Annotated[list[Annotated[int, Field(ge=1)]], BeforeValidator(as_list)] = []
     columns: dict[str, str] = {}
     where: dict[str, Annotated[list[str], BeforeValidator(as_list)]] = {}
     set: dict[str, str] = {}

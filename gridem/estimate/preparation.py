@@ -10,7 +10,7 @@ from gridem.estimate.energy import with_net_amounts
 from gridem.estimate.measures import Measure, with_measures
 from gridem.estimate.plant_fuel import without_plant_fuel
 from gridem.estimate.processes import with_technologies
-from gridem.estimate.repeats import point_out_total_rows
+from gridem.estimate.repeats import without_total_rows
 from gridem.estimate.splitting import RegionShares, split_where_cut
 
 
@@ -36,8 +36,7 @@ def prepared_activity(
     sources = _with_plant_sectors(sources).assign(whole=sources["members"])
     known = sources[sources["pollutant"] != ""]
     rows = with_technologies(with_net_amounts(sources[sources["pollutant"] == ""]))
-    point_out_total_rows(rows)
-    rows = without_plant_fuel(rows).reset_index(drop=True)
+    rows = without_plant_fuel(without_total_rows(rows)).reset_index(drop=True)
     rows = split_where_cut(rows, _cuts(known, catalogue, mixes, measures), region_ids, shares)
     if mixes is not None:
         rows = with_appliances(rows, mixes)

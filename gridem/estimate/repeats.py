@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gridem.errors import warn
-from gridem.estimate.scopes import scope_keys
+from gridem.estimate.scopes import overlaps, scope_keys, scope_size
 from gridem.inputs.sources import row_places
 
 
@@ -30,15 +30,35 @@ def without_repeats(known: pd.DataFrame) -> pd.DataFrame:
     return known[is_kept]
 
 
-def point_out_total_rows(rows: pd.DataFrame) -> None:
-    """Rows of fuel use add up, even where one looks like the total of the others."""
-    areas = rows[rows["kind"] == "area"].assign(size=rows["members"].map(len))
-    same = areas.groupby(["file", "sector", "fuel", "base", "activity"])
-    is_coarsest = areas["size"] == same["size"].transform("max")
-    is_coarsest &= areas["size"] > same["size"].transform("min")
-    is_half = np.isclose(2 * areas["amount"], same["amount"].transform("sum"), rtol=0.002, atol=0)
-    if (is_total := is_coarsest & is_half & (areas["amount"] > 0)).any():
+def without_total_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of fuel use add up, but not one that is the sum of others inside it in its table."""
+    is_sum = pd.Series(False, rows.index)
+    for _, same in rows[rows["kind"] == "area"].groupby(["file", "base", "activity"]):
+        if len(np.unique(size := scope_size(same))) > 1:
+            is_sum[same.index] = _are_sums(same, size)
+    if is_sum.any():
         warn(
-            f"{row_places(areas[is_total])}: this amount equals the sum of the rows for smaller "
-            "regions, and rows add up. If it is their total, leave it out with `where`."
+            f"{row_places(rows[is_sum])}: left out, as this amount equals the sum of the rows for "
+            "its parts, and would count twice."
         )
+    return rows[~is_sum]
+
+
+def _are_sums(rows: pd.DataFrame, size: np.ndarray) -> np.ndarray:
+    """From the smallest scopes up, so that a country's total does not count its states' totals."""
+    pairs, code = overlaps(rows, rows).query("inside"), rows["region"].to_numpy()
+    scope, row = pairs["scope"].to_numpy(), pairs["row"].to_numpy()
+    amount, is_sum = rows["amount"].to_numpy(), np.zeros(len(rows), bool)
+
+    def equals_parts(is_part: np.ndarray, least: int) -> np.ndarray:
+        ours = is_part & ~is_sum[row]
+        total, count = (np.bincount(scope[ours], v, len(rows)) for v in (amount[row[ours]], None))
+        return (count >= least) & (amount > 0) & np.isclose(total, amount, rtol=0.002, atol=0)
+
+    # A city state stands under its own code and its one district's, which is the longer.
+    length = np.array(list(map(len, code)))
+    is_twin = equals_parts((size[row] == size[scope]) & (length[row] > length[scope]), 1)
+    is_sum |= is_twin
+    for one in np.unique(size)[1:]:
+        is_sum |= equals_parts((size[scope] == one) & (size[row] < one), 2)
+    return is_sum

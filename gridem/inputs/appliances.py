@@ -8,6 +8,7 @@ from gridem.errors import InputError
 from gridem.inputs.regions import Regions
 from gridem.inputs.sources import keep_year, row_places
 from gridem.inputs.table import Table
+from gridem.inputs.total_rows import drop_totals
 
 MIX_KEYS = ["members", "sector", "fuel"]
 _ROUNDING = 0.0015  # three thirds of 0.333
@@ -18,6 +19,7 @@ def read_mix(entry: TableEntry, year: int, regions: Regions | None) -> pd.DataFr
     column, whole = ("share_pct", 100) if table.has("share_pct") else ("share", 1)
     table.require("fuel", "technology", column)
     keep_year(table, year)
+    drop_totals(table, "technology")
     for name in ("fuel", "technology", column):
         table.filled(name)
     mix = pd.DataFrame(

@@ -1,25 +1,23 @@
-"""CSV files and workbooks as text cells, indexed by the row numbers that users see."""
+"""Any table file as text cells, indexed by the row numbers that users see."""
 
 import csv
 import gc
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice, zip_longest
-from typing import Any
-from zipfile import BadZipFile
-
-import openpyxl
-import pandas as pd
+from itertools import islice
 
 from gridem.config import TableEntry
-from gridem.errors import InputError, listing
-from gridem.inputs.files import existing, read_text
+from gridem.errors import InputError
+from gridem.inputs import layouts, limits
+from gridem.inputs.files import decoded, read_bytes
+from gridem.inputs.header import SEARCHED_ROWS, asked_for, framed, header_score
+from gridem.inputs.layouts import Sheet
+from gridem.inputs.sheets import Rows, parquet_cells, too_large, workbook_rows
 
-WORKBOOKS = (".xlsx", ".xlsm")
-MERGED = "(merged with the cell above)"
-Rows = dict[int, list[str]]
+TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 
 @contextmanager
@@ -35,85 +33,61 @@ def _without_collection() -> Iterator[None]:
 
 
 @_without_collection()
-def read_cells(entry: TableEntry) -> tuple[pd.DataFrame, str]:
-    """The table under its header, and its separator (empty for a workbook)."""
-    if entry.file.suffix.lower() in WORKBOOKS:
-        rows, separator = _workbook_rows(entry), ""
-    else:
-        rows, separator = _text_rows(entry)
-    rows = {number: cells for number, cells in rows.items() if "".join(cells).strip()}
-    while rows and rows[first := next(iter(rows))][0].lstrip().startswith("#"):
-        del rows[first]
-    if len(rows) < 2:
-        raise InputError(f"{entry.file}: the table is empty. Give a header and at least one row.")
-    header = [name.strip() for name in rows.pop(next(iter(rows)))]
-    while not header[-1]:
-        header.pop()
-    _check_widths(entry, rows, len(header))
-    columns = islice(zip_longest(header, *rows.values(), fillvalue=""), len(header))
-    stripped = {at: list(map(str.strip, cells[1:])) for at, cells in enumerate(columns)}
-    frame = pd.DataFrame(stripped, index=list(rows), dtype="str")
-    return frame.set_axis(header, axis=1), separator
+def read_cells(entry: TableEntry, year: int | None = None) -> Sheet:
+    """The content tells the format. Of several sheets, one named after `year` is the default."""
+    content = read_bytes(entry.file)
+    if content.startswith(b"PAR1"):
+        return Sheet(parquet_cells(content, entry))
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{entry.file}: an old or locked Excel file. Save it as plain .xlsx.")
+    if content.startswith(b"PK\x03\x04"):
+        rows = workbook_rows(content, entry, year)
+        return layouts.nfr_annex(rows) or Sheet(framed(rows, entry))
+    remedy = "Save it as UTF-8, or name its code page, as in `encoding: cp1250`."
+    text = re.sub(r"\r\n?", "\n", decoded(content, entry.file, entry.encoding, remedy))
+    if text.count("\n") > limits.TABLE_ROWS or sum(map(text.count, ",;\t|")) > limits.TABLE_CELLS:
+        raise too_large(entry)
+    return _of_text(text, entry)
 
 
-def _check_widths(entry: TableEntry, rows: Rows, width: int) -> None:
-    long = [number for number, cells in rows.items() if "".join(cells[width:]).strip()]
-    if long:
-        raise InputError(
-            f"{entry.file}, row {listing(long)}: more cells than the {width} of the header. "
-            "Remove title rows or start them with #; in a CSV file, quote values that hold the "
-            "separator."
-        )
+def _of_text(text: str, entry: TableEntry) -> Sheet:
+    if stations := layouts.dwd_station_rows(text):
+        return Sheet(framed(stations, entry), " ")
+    if plain := layouts.webdab_header(text):
+        return layouts.with_webdab_names(framed(_rows(plain, ";", entry), entry))
+    text = re.sub(r"\Asep=.(?=\n)", "", text)  # Excel's hint; the header tells the same
+    separator = "\t" if re.match(r"[\w,]+\\\w+\t", text) else _separator(text, entry)
+    rows = _rows(text, separator, entry)
+    if unpacked := layouts.eurostat(rows):
+        return Sheet(framed(unpacked[0], entry), separator, keys=unpacked[1])
+    return Sheet(framed(rows, entry, separator == ","), separator)
 
 
-def _text_rows(entry: TableEntry) -> tuple[Rows, str]:
-    remedy = "Save it as UTF-8, or name its code page, as in `encoding: cp1252`."
-    text = read_text(entry.file, entry.encoding, remedy=remedy)
-    text = re.sub(r"\Asep=.(?=[\r\n])", "", text)  # Excel's hint; the header tells the same
-    lines = (line for line in io.StringIO(text, newline=None) if line.strip()[:1] not in "#")
-    header = re.sub(r'"[^"]*"', "", next(lines, ""))
-    separator = max(",;\t|", key=header.count)
-    reader = csv.reader(
-        io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True
-    )
+def _separator(text: str, entry: TableEntry) -> str:
+    """The one that gives a header of known names, and then rows of one width."""
+    lines = (line for line in io.StringIO(text) if line.strip() and not line.startswith("# "))
+    top = [re.sub(r'"([^"]*)"', _unquoted, line[:20_000]) for line in islice(lines, SEARCHED_ROWS)]
+    asked = asked_for(entry)
+
+    def rank(separator: str) -> tuple[int, ...]:
+        rows = [line.split(separator) for line in top]
+        widths = Counter(len(cells) for cells in rows if len(cells) > 1).most_common(1) or [(0, 0)]
+        return max((header_score(cells, asked) for cells in rows), default=0), *widths[0][::-1]
+
+    return max(",;\t|", key=rank)
+
+
+def _unquoted(found: re.Match) -> str:
+    return re.sub(r"[,;\t|]", " ", found[1])
+
+
+def _rows(text: str, separator: str, entry: TableEntry) -> Rows:
+    # A quote in a comment must not open a cell.
+    text = re.sub(r'(?m)^# .*".*$', "#", text) if "# " in text else text
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     try:
-        return dict(enumerate(reader, start=1)), separator
+        return dict(enumerate(reader, start=1))
     except csv.Error as error:
         raise InputError(
             f"{entry.file}, row {reader.line_num}: not valid CSV ({error}). Check its quotes."
         ) from None
-
-
-def _workbook_rows(entry: TableEntry) -> Rows:
-    try:
-        book = openpyxl.load_workbook(existing(entry.file), data_only=True)
-    except (BadZipFile, OSError, KeyError) as error:
-        raise InputError(f"{entry.file}: not a workbook ({error}). Save it as .xlsx.") from None
-    sheet = book[_sheet_name(entry, book.sheetnames)]
-    rows = {number: list(map(_shown, row)) for number, row in enumerate(sheet.iter_rows(), start=1)}
-    for block in sheet.merged_cells.ranges:
-        if rows[block.min_row][block.min_col - 1]:
-            for number in range(block.min_row + 1, block.max_row + 1):
-                rows[number][block.min_col - 1] = MERGED
-    return rows
-
-
-def _shown(cell: Any) -> str:
-    """A cell as text. One that shows 2 % holds 0.02, and is read as it shows."""
-    if cell.value is None:
-        return ""
-    if cell.data_type != "n":
-        return str(cell.value)
-    is_per_cent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)
-    return f"{100 * cell.value:.15g}%" if is_per_cent else repr(cell.value).removesuffix(".0")
-
-
-def _sheet_name(entry: TableEntry, names: list[str]) -> str:
-    if entry.sheet is None and len(names) == 1:
-        return names[0]
-    if str(entry.sheet) in names:
-        return str(entry.sheet)
-    if isinstance(entry.sheet, int) and 0 <= entry.sheet < len(names):
-        return names[entry.sheet]
-    cause = "several sheets" if entry.sheet is None else f"no sheet '{entry.sheet}'"
-    raise InputError(f"{entry.file}: it has {cause}. Set `sheet` to one of: {listing(names)}.")

@@ -7,9 +7,11 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.events import AliasEvent, CollectionEndEvent, CollectionStartEvent
 
 from gridem.config import Config
 from gridem.errors import InputError, suggest
+from gridem.inputs import limits
 from gridem.inputs.files import read_text
 
 Location = tuple[Any, ...]
@@ -66,12 +68,38 @@ def _merged(theirs: Any, ours: Any, depth: int) -> Any:
 
 def _parse(text: str, name: str) -> Any:
     try:
+        _check_limits(text, name)
         return YAML(typ="safe", pure=True).load(text)
-    except (YAMLError, ValueError) as error:
+    except InputError:
+        raise
+    except (YAMLError, ValueError, TypeError) as error:
         mark = getattr(error, "problem_mark", None)
         line = f", line {mark.line + 1}" if mark else ""
         cause = getattr(error, "problem", None) or error
-        raise InputError(f"{name}{line}: not valid YAML: {cause}. Correct it there.") from None
+        remedy = "Correct it there."
+        if "escape" in str(cause):
+            remedy = "Write a Windows path with / or in single quotes."
+        raise InputError(f"{name}{line}: not valid YAML: {cause}. {remedy}") from None
+
+
+def _check_limits(text: str, name: str) -> None:
+    """From the parser's events, before any alias is followed."""
+    sizes: dict[str | None, float] = {}
+    opened: list[tuple[str | None, float]] = []
+    count = 0.0
+    for event in YAML(typ="safe", pure=True).parse(text):
+        count += sizes.get(event.anchor, 1) if isinstance(event, AliasEvent) else 1
+        if isinstance(event, CollectionStartEvent):
+            opened.append((event.anchor, count))
+            sizes[event.anchor] = float("inf")  # for an alias inside itself
+        elif isinstance(event, CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = count - before
+        if count > limits.CONFIG_VALUES or len(opened) > limits.CONFIG_DEPTH:
+            raise InputError(
+                f"{name}, line {event.start_mark.line + 1}: with its aliases, the config has over "
+                f"{limits.CONFIG_VALUES:,} values or {limits.CONFIG_DEPTH} levels. Simplify it."
+            )
 
 
 def _override(data: dict[str, Any], override: str) -> None:
@@ -180,7 +208,12 @@ def _proxy_faults(config: Config) -> Iterator[tuple[Location, str]]:
         if proxy.of == "area" or (base and (base.file is None or base.region)):
             yield ("proxies", name, "of"), "name a raster, point or polygon proxy here."
     try:
-        TopologicalSorter({name: p.needs for name, p in config.proxies.items()}).prepare()
+        depths: dict[str, int] = {}
+        needs = {name: proxy.needs for name, proxy in config.proxies.items()}
+        for name in TopologicalSorter(needs).static_order():
+            depths[name] = 1 + max((depths[one] for one in needs.get(name, ())), default=0)
+        if max(depths.values(), default=0) > limits.PROXY_DEPTH:
+            yield ("proxies",), f"over {limits.PROXY_DEPTH} build on each other. Simplify them."
     except CycleError as error:
         circle = " -> ".join(error.args[1])
         yield ("proxies",), f"these proxies need each other in a circle: {circle}. Break it."

@@ -76,6 +76,8 @@ _FAMILIES: dict[str, tuple[Callable[[str], str], float]] = {
 
 
 def read_details(table: Table, fuel: pd.Series) -> pd.DataFrame:
+    for name in NUMBERS:
+        table.blank_missing(name)
     details = pd.DataFrame({name: table.numbers(name, *limits) for name, limits in NUMBERS.items()})
     details = details.assign(**_family_columns(table))
     _check_magnitudes(table, details, fuel)

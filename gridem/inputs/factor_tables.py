@@ -7,6 +7,7 @@ from gridem.config import TableEntry
 from gridem.inputs.eea import is_eea_export, read_eea_export
 from gridem.inputs.regions import Regions
 from gridem.inputs.table import Table
+from gridem.inputs.wide import lengthen
 from gridem.units import factor_unit, is_of_carbon
 
 _OPTIONAL = (
@@ -35,6 +36,8 @@ def read_factor_table(entry: TableEntry, regions: Regions | None) -> pd.DataFram
     table = Table.read(entry)
     if is_eea_export(table):
         return read_eea_export(table)
+    lengthen(table, "value", None)
+    table.leave_out(table.is_missing("value"), "the value is missing ({})", table.text("value"))
     table.require("fuel", "pollutant", "value", "unit")
     for name in ("pollutant", "value", "unit"):
         table.filled(name)

@@ -3,15 +3,29 @@
 import codecs
 import gzip
 import hashlib
+import io
+import re
+import zipfile
+import zlib
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
-from gridem.config import GridEntry, TableEntry
-from gridem.errors import InputError
+from gridem.config import GridEntry, TableEntry, WeatherEntry
+from gridem.errors import InputError, warn
+from gridem.inputs import limits
 
+_BYTES_AT_ONCE = 2**22
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
@@ -23,33 +37,85 @@ def existing(path: Path | None) -> Path:
     return path
 
 
-def read_text(path: Path, encoding: str | None = None, *, remedy: str) -> str:
-    """A file's text. A byte-order mark is obeyed; a code page is never guessed."""
+def read_bytes(path: Path, most: int = limits.UNPACKED_BYTES) -> bytes:
+    """Unpacked, if it is gzipped or the only file of a zip."""
     try:
-        raw = existing(path).read_bytes()
-        raw = gzip.decompress(raw) if raw.startswith(b"\x1f\x8b") else raw
-    except (OSError, EOFError) as error:
+        with ExitStack() as stack:
+            file: Any = stack.enter_context(existing(path).open("rb"))
+            if file.peek(2).startswith(b"\x1f\x8b"):
+                file = stack.enter_context(gzip.open(file))
+            for _ in range(most // _BYTES_AT_ONCE + 1):  # counted first, to hold none of a bomb
+                if not file.read(_BYTES_AT_ONCE):
+                    break
+            check_size(file.tell(), most, path)
+            file.seek(0)
+            content = file.read()
+        if not content.startswith(b"PK\x03\x04"):
+            return content
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = members_of(archive, path, most)
+            return archive.read(members[0]) if len(members) == 1 else content
+    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Check the file.") from None
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif raw.startswith(codecs.BOM_UTF8):
-        encoding = "utf-8-sig"
+
+
+def members_of(
+    archive: zipfile.ZipFile, path: Path, most: int = limits.UNPACKED_BYTES
+) -> list[str]:
+    check_size(sum(one.file_size for one in archive.infolist()), most, path)
+    return [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/", name)]
+
+
+def check_size(size: int, most: int, path: Path) -> None:
+    if size > most:
+        raise InputError(
+            f"{path}: it holds more than the limit of {most / 1e6:,g} MB for such a file. Check "
+            "that it is the right one, and keep the part that the run needs."
+        )
+
+
+def read_text(path: Path, encoding: str | None = None, *, remedy: str) -> str:
+    """For configs and models' text files, which are short."""
+    try:
+        content = read_bytes(path, limits.CONFIG_BYTES)
+    except InputError as error:
+        raise InputError(f"{error} {remedy}" if "limit" in str(error) else str(error)) from None
+    return decoded(content, path, encoding, remedy)
+
+
+def decoded(raw: bytes, path: Path, encoding: str | None, remedy: str) -> str:
+    """A byte-order mark is obeyed. What is not Unicode is taken as Western, with a warning."""
+    marked = (name for mark, name in _MARKS if raw.startswith(mark))
+    encoding = next(marked, None) or encoding or _unmarked(raw)
     try:
         text = raw.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(f"{path}: unknown encoding '{encoding}'. {remedy}") from None
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        cause = f"the text is not {encoding or 'UTF-8'}"
-        raise InputError(f"{path}, line {line}: {cause}. {remedy}") from None
+    except UnicodeError as error:
+        line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        cause = f"{path}, line {line}: the text is not {encoding or 'UTF-8'}"
+        text = raw.decode("cp1252", "replace")
+        if encoding or "\0" in text:
+            raise InputError(f"{cause}. {remedy}") from None
+        warn(f"{cause}, and is read as cp1252. If its names look wrong: {remedy}")
     if "\0" in text:
-        raise InputError(f"{path}: the text is not {encoding or 'UTF-8'}. {remedy}")
-    return text
+        raise InputError(f"{path}: this is not {encoding or 'UTF-8'} text. {remedy}")
+    return text.removesuffix("\x1a")  # DOS's end of a file
+
+
+def _unmarked(raw: bytes) -> str | None:
+    """UTF-16 shows by the zero in every other byte of Latin text."""
+    even, odd = (raw[first:400:2].count(0) for first in (0, 1))
+    if max(even, odd) > min(len(raw), 400) / 4 and not min(even, odd):
+        return "utf-16-le" if odd else "utf-16-be"
+    return None
 
 
 def input_files(node: Any) -> Iterator[Path]:
     """Every file that a config, or a part of it, names as input."""
-    if isinstance(node, TableEntry):
+    if isinstance(node, WeatherEntry):
+        yield from (*node.files, *input_files(node.stations))
+    elif isinstance(node, TableEntry):
         if node.file is not None:
             yield node.file
             if node.file.suffix.lower() == ".shp":

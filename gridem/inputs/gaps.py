@@ -26,10 +26,25 @@ def fill_gaps(values: pd.DataFrame, year: int, file: Path) -> pd.DataFrame:
     return values.interpolate(limit_area="inside").ffill().bfill()
 
 
-def _refuse_long_gaps(missing: pd.DataFrame, year: int, file: Path) -> None:
+def in_long_gaps(missing: pd.DataFrame) -> pd.DataFrame:
+    """The missing values of evenly spaced rows whose gap is too long for a straight line."""
+    length = _run_so_far(missing) + _run_so_far(missing[::-1])[::-1] - 1
+    return missing & (length > _LONGEST_GAP / (missing.index[1] - missing.index[0]))
+
+
+def _run_so_far(missing: pd.DataFrame) -> np.ndarray:
     count = missing.to_numpy().cumsum(axis=0)
-    run = count - np.maximum.accumulate(np.where(missing, 0, count), axis=0)
+    return count - np.maximum.accumulate(np.where(missing, 0, count), axis=0)
+
+
+def _refuse_long_gaps(missing: pd.DataFrame, year: int, file: Path) -> None:
+    run = _run_so_far(missing)
     too_long = run.max(axis=0) * (missing.index[1] - missing.index[0]) > _LONGEST_GAP
+    if ((~missing).groupby(missing.index.month).sum() == 1).all(axis=None):
+        raise InputError(
+            f"{file}: it has one value a month, and monthly means cannot give daily ones, as for "
+            "degree-days. Give daily or hourly values."
+        )
     if too_long.any():
         worst = run[:, too_long.argmax()]
         first, last = missing.index[[worst.argmax() - worst.max() + 1, worst.argmax()]]

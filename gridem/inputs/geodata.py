@@ -4,21 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from gridem.config import GeodataEntry
-from gridem.errors import InputError, listing, warn
-from gridem.inputs.cells import WORKBOOKS
-from gridem.inputs.files import existing
+from gridem.errors import InputError, warn
+from gridem.inputs.layouts import Sheet
 from gridem.inputs.shapes import single_parts, unwrap_longitudes
+from gridem.inputs.sheets import as_cells
 from gridem.inputs.table import Table
+from gridem.inputs.total_rows import drop_totals
+from gridem.inputs.vector_files import is_plain_table, read_frame
 
 WGS84 = CRS("EPSG:4326")
-_TABLES = (".csv", ".tsv", ".txt", ".gz", *WORKBOOKS)
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def check_degrees(entry: GeodataEntry, crs: CRS, bounds: np.ndarray) -> None:
 
 
 def read_features(entry: GeodataEntry) -> Features:
-    if entry.file.suffix.lower() in _TABLES:
+    if is_plain_table(entry):
         return _table_points(entry)
     table, shapes, crs = _read_layer(entry)
     missing = shapely.is_missing(shapes) | shapely.is_empty(shapes)
@@ -81,6 +80,11 @@ def _table_points(entry: GeodataEntry) -> Features:
     table = Table.read(entry)
     crs = file_crs(entry, "EPSG:4326")
     table.require("lon", "lat")
+    drop_totals(table, "name", "id")
+    for name in ("lon", "lat"):
+        table.blank_missing(name, is_told=False)
+    is_unplaced = (table.text("lon") == "") & (table.text("lat") == "")
+    table.leave_out(is_unplaced, "it has no position", table.text("lon"))
     table.filled("lon")
     table.filled("lat")
     x = table.numbers("lon", *((-180, 360) if crs.is_geographic else (-np.inf, np.inf)))
@@ -90,31 +94,14 @@ def _table_points(entry: GeodataEntry) -> Features:
 
 
 def _read_layer(entry: GeodataEntry) -> tuple[Table, np.ndarray, CRS]:
-    try:
-        layers = [name for name, kind in pyogrio.list_layers(existing(entry.file)) if kind]
-        if entry.layer not in layers and (entry.layer or len(layers) > 1):
-            raise InputError(f"{entry.file}: set `layer` to one of: {listing(layers)}.")
-        layer = entry.layer or next(iter(layers), None)
-        frame = pyogrio.read_dataframe(
-            entry.file, layer=layer, encoding=entry.encoding, force_2d=True, on_invalid="fix"
-        )
-    except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
-        raise InputError(
-            f"{entry.file}: cannot be read as geodata ({error}). "
-            "Give a GeoJSON, a GeoPackage, or a shapefile with its .shx, .dbf and .prj files."
-        ) from None
-    if frame.empty or "geometry" not in frame:
+    frame = read_frame(entry)
+    if frame.empty or getattr(frame, "active_geometry_name", None) is None:
         raise InputError(f"{entry.file}: it holds no geometries. Check the file.")
-    crs = file_crs(entry, frame.crs and frame.crs.to_wkt())
-    frame.index += 1
-    cells = pd.DataFrame({name: _as_text(frame[name]) for name in frame if name != "geometry"})
-    table = Table(entry, cells.reindex(frame.index), row_word="feature")
-    return table, frame.geometry[table.cells.index].to_numpy(), crs
-
-
-def _as_text(column: pd.Series) -> pd.Series:
-    text = column.astype("str").fillna("").str.strip()
-    return text.str.removesuffix(".0") if column.dtype.kind == "f" else text
+    is_undefined = frame.crs is None or frame.crs.name.lower().startswith("undefined")
+    crs = file_crs(entry, None if is_undefined else frame.crs.to_wkt())
+    cells = as_cells(pd.DataFrame(frame.drop(columns=frame.geometry.name)))
+    table = Table(entry, Sheet(cells), row_word="feature")
+    return table, frame.geometry.to_numpy()[table.cells.index - 1], crs
 
 
 def _across_the_seam(table: Table, shapes: np.ndarray) -> np.ndarray:

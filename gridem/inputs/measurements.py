@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridem.config import TimedEntry
 from gridem.errors import InputError, listing, warn
+from gridem.inputs.dates import read_times
 from gridem.inputs.series import Series, evenly_spaced
 from gridem.inputs.sources import keep_year, row_places
 from gridem.inputs.table import Table
@@ -45,7 +46,7 @@ def read_measurements(entry: TimedEntry, year: int) -> Measurements:
     )
     stacks = [table.text("id"), table.text("stack")]
     if span == "time":
-        rows["time"], is_utc = table.times("time", *stacks)
+        rows["time"], is_utc = read_times(table, "time", *stacks)
     else:
         table.filled(span)
         rows["hours"] = table.numbers(span, 0, 8784)

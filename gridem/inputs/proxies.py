@@ -13,6 +13,7 @@ from gridem.inputs.geodata import Features, read_features
 from gridem.inputs.raster import is_raster, open_raster
 from gridem.inputs.regions import Members, Regions, membership
 from gridem.inputs.table import Table
+from gridem.inputs.total_rows import drop_totals
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def read_proxy(entry: ProxyEntry, regions: Regions) -> FeatureProxy | TableProxy
         _refuse_keys(entry, "a raster", "value", "region", "where", "columns", "set", "values")
         with open_raster(entry):
             return None
-    _refuse_keys(entry, "a table or vector file", "kind", "classes", "band", "nodata")
+    _refuse_keys(entry, "a table or vector file", "kind", "classes", "band", "nodata", "variable")
     return _table_proxy(entry, regions) if entry.region else _feature_proxy(entry)
 
 
@@ -48,10 +49,11 @@ def _refuse_keys(entry: ProxyEntry, kind: str, *keys: str) -> None:
 
 def _weights(table: Table, column: str) -> pd.Series:
     table.require(column)
+    table.blank_missing(column, is_told=False)
     values = table.numbers(column)
     blank = table.text(column) == ""
     if blank.any():
-        warn(f"{table.place(values.index[blank])}: '{column}' is blank, so it gets no weight.")
+        warn(f"{table.place(values.index[blank])}: '{column}' has no value, so it gets no weight.")
     return values.fillna(0)
 
 
@@ -68,16 +70,28 @@ def _feature_proxy(entry: ProxyEntry) -> FeatureProxy:
     return FeatureProxy(features, values, int(dimensions[0]))
 
 
+def _are_sums(members: pd.Series, values: pd.Series, is_total: pd.Series, count: int) -> np.ndarray:
+    """Which of the overlapping rows just add up the others inside them."""
+    inside = membership(list(members), count)
+    shares = (values / members.map(len).clip(lower=1)).mask(is_total, 0).to_numpy()
+    return is_total.to_numpy() & np.isclose(inside @ (shares @ inside), values, rtol=0.002, atol=0)
+
+
 def _table_proxy(entry: ProxyEntry, regions: Regions) -> TableProxy:
     table, column = Table.read(entry), entry.region or ""
     table.require(column)
-    table.filled(column)
+    drop_totals(table, column, regions=regions)
+    table.leave_out(table.text(column) == "", f"'{column}' is blank", table.text(column))
     members = table.labels(column, regions.members, blank=())
     values = _weights(table, entry.value or "")
     cover = Counter(region for unit in members.unique() for region in unit)
     is_total = members.map(lambda unit: len(unit) > 1 and any(cover[one] > 1 for one in unit))
+    is_total = is_total.astype(bool)
+    is_sum = _are_sums(members, values, is_total, len(regions))
+    table.leave_out(is_sum, "{} is the sum of other rows", table.text(column))
+    members, values = members[table.cells.index], values[table.cells.index]
     cause = "region '{}' overlaps other rows and would count twice. Keep one level with `where`."
-    table.refuse(is_total.astype(bool), cause, table.text(column))
+    table.refuse(is_total[table.cells.index], cause, table.text(column))
     table.finish()
     if absent := [code for position, code in enumerate(regions.ids) if position not in cover]:
         warn(f"{entry.file}: no row for {listing(absent)}, so they get no weight. Add rows.")

@@ -1,21 +1,25 @@
 """Raster proxies, read by window."""
 
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from gridem.config import ProxyEntry
-from gridem.errors import InputError
+from gridem.errors import InputError, listing, warn
 from gridem.inputs.files import existing
 from gridem.inputs.geodata import check_degrees, file_crs
 
+_NETCDF_LOCK = threading.Lock()  # the library takes one thread at a time
 _SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".bil", ".nc", ".nc4", ".grd")
+_FILL_VALUES = (-1, -9, -99, -200, -999, -9999, -99999, -32767, -32768, -(2**31), 1 - 2**31)
 _CACHE_BYTES = 128 * 2**20
 
 
@@ -28,7 +32,9 @@ class Raster:
 
     def __init__(self, entry: ProxyEntry, dataset: rasterio.DatasetReader) -> None:
         self.entry, self._dataset = entry, dataset
-        self.crs = file_crs(entry, dataset.crs.to_wkt() if dataset.crs else None)
+        units = [value for key, value in dataset.tags().items() if key.endswith("#units")]
+        usual = "EPSG:4326" if "degrees_east" in units else None  # as CF has it
+        self.crs = file_crs(entry, dataset.crs.to_wkt() if dataset.crs else usual)
         a, b, c, d, e, f = dataset.transform[:6]
         if b or d:
             raise InputError(f"{entry.file}: the raster is rotated. Save it north-up.")
@@ -57,8 +63,19 @@ class Raster:
             codes = self.entry.classes
             values = np.select([values == code for code in codes], list(codes.values()), 0.0)
         values[empty] = 0
+        self._drop_fill_values(values, stored.data)
         self._check(values)
         return values[:: -1 if self._north_first else 1, :: -1 if self._east_first else 1]
+
+    def _drop_fill_values(self, values: np.ndarray, stored: np.ndarray) -> None:
+        """The usual marks of no data, where the file does not declare them."""
+        if (is_negative := values < 0).any():
+            is_fill = is_negative & (np.isin(stored, _FILL_VALUES) | (stored.astype(float) < -1e30))
+            for fill in np.unique(stored[is_fill]):
+                warn(
+                    f"{self.entry.file}: {fill:g} is taken as no data. Set `nodata` to confirm it."
+                )
+            values[is_fill] = 0
 
     def _check(self, values: np.ndarray) -> None:
         bad = values[(values < 0) | (values > 1e30)]
@@ -69,13 +86,33 @@ class Raster:
             )
 
 
+def _source(entry: ProxyEntry) -> Path | str:
+    """Of a NetCDF file, its one map or the `variable`."""
+    path = existing(entry.file)
+    if path.suffix.lower() not in (".nc", ".nc4"):
+        return path
+    with _NETCDF_LOCK, suppress(OSError), netCDF4.Dataset(path) as file:
+        others = " ".join(
+            str(getattr(v, key, ""))
+            for v in file.variables.values()
+            for key in ("bounds", "coordinates")
+        )
+        maps = [
+            name for name, v in file.variables.items() if v.ndim > 1 and name not in others.split()
+        ]
+        if entry.variable not in maps and (entry.variable or len(maps) != 1):
+            raise InputError(f"{path}: set `variable` to one of: {listing(maps)}.")
+        return f'netcdf:"{path}":{entry.variable or maps[0]}'
+    return path
+
+
 @contextmanager
 def open_raster(entry: ProxyEntry, is_checked: bool = False) -> Iterator[Raster]:
     """Threads open only checked rasters, as the filters of warnings are shared among them."""
     strict = warnings.catch_warnings(action="error", category=NotGeoreferencedWarning)
     try:
         with nullcontext() if is_checked else strict:
-            dataset = rasterio.open(existing(entry.file))
+            dataset = rasterio.open(_source(entry))
         with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), dataset:
             yield Raster(entry, dataset)
     except (RasterioError, NotGeoreferencedWarning) as error:

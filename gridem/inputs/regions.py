@@ -17,6 +17,7 @@ from scipy import sparse
 from gridem.config import Column, RegionsEntry
 from gridem.errors import nearest, suggest
 from gridem.inputs.geodata import read_features
+from gridem.inputs.overlaps import check_overlaps
 from gridem.inputs.shapes import single_parts
 from gridem.inputs.table import Table
 from gridem.vocabulary import label_key
@@ -56,8 +57,26 @@ class Regions:
         """Matches the `label_key` of a column that is named after a level of the regions."""
         return "|".join(f"^{label_key(level)}$" for level in self.codes)
 
+    @cached_property
+    def _spellings(self) -> dict[str, list[str]]:
+        alike: dict[str, list[str]] = {}
+        for code in self._units:
+            alike.setdefault(_loosely(code), []).append(code)
+        return alike
+
+    def spelling(self, code: str) -> str:
+        """The one known code that differs only in case or leading zeros, else `code` itself."""
+        alike = [] if code in self._units else self._spellings.get(_loosely(code), [])
+        return alike[0] if len(alike) == 1 else code
+
+    def __contains__(self, code: object) -> bool:
+        return self.spelling(str(code)) in self._units
+
     def members(self, code: str) -> Members:
         """The regions that an id or a parent's code stands for."""
+        code = self.spelling(code)
+        if code not in self._units and (alike := self._spellings.get(_loosely(code))):
+            raise ValueError(f"region '{code}' may be {' or '.join(alike)}. Write it in full.")
         if code not in self._units:
             raise ValueError(
                 f"unknown region '{code}': it is not in {self.file.name}, column "
@@ -69,6 +88,11 @@ class Regions:
                 f"{self.file.name}. Make the codes distinct, or drop a column from `parents`."
             )
         return next(iter(self._units[code]))
+
+
+def _loosely(code: str) -> str:
+    code = code.removesuffix(".0")
+    return code.lstrip("0") if code.isdigit() else code.casefold()
 
 
 def membership(units: Sequence[Members], count: int) -> sparse.csr_array:
@@ -100,11 +124,14 @@ def read_regions(entry: RegionsEntry) -> Regions:
     table.refuse(ids.isin(variants[variants.duplicated()]), cause, ids)
     table.finish()
     first = ~ids.duplicated()
+    parts, owner = _dissolved(parts, pd.factorize(ids)[0][row], row)
+    check_overlaps(parts, owner, ids[first].to_numpy(), entry.file)
     return Regions(
         entry.file,
         codes[first].reset_index(drop=True),
         calendars[first].reset_index(drop=True),
-        *_dissolved(parts, pd.factorize(ids)[0][row], row),
+        parts,
+        owner,
         features.crs,
         _names(table, entry).mask(lambda name: name == "", ids)[first].to_numpy(object),
     )

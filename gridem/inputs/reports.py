@@ -4,18 +4,22 @@ import pandas as pd
 
 from gridem import vocabulary
 from gridem.config import TableEntry
+from gridem.inputs.omissions import keep_sources
 from gridem.inputs.regions import Regions
 from gridem.inputs.sources import keep_year
 from gridem.inputs.table import Table
+from gridem.inputs.wide import lengthen
 from gridem.units import amount_unit
 
 
 def read_reports(entry: TableEntry, year: int, regions: Regions | None = None) -> pd.DataFrame:
     """With `regions`, totals by region and sector; without, plants by position."""
-    table = Table.read(entry)
+    table = Table.read(entry, year)
+    keep_year(table, year)
+    lengthen(table, "amount", year)
+    keep_sources(table, regions)
     needed = ("pollutant", "amount", "unit", *(("region",) if regions else ("lon", "lat")))
     table.require(*needed)
-    keep_year(table, year)
     for name in needed:
         table.filled(name)
     rows = pd.DataFrame(

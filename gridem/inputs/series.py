@@ -6,9 +6,11 @@ import pandas as pd
 
 from gridem.config import SeriesEntry, TimedEntry
 from gridem.errors import InputError, listing, warn
+from gridem.inputs.dates import read_times
 from gridem.inputs.gaps import fill_gaps
 from gridem.inputs.regions import parse_timezone
 from gridem.inputs.table import Table
+from gridem.inputs.total_rows import drop_totals
 from gridem.vocabulary import label_key
 
 
@@ -23,7 +25,9 @@ class Series:
 def read_series(entry: SeriesEntry, year: int) -> Series:
     table = Table.read(entry)
     column = _value_column(table, entry)
-    times, is_utc = table.times("time")
+    drop_totals(table, "time")
+    table.blank_missing(column, is_told=False)
+    times, is_utc = read_times(table, "time")
     values = table.numbers(column).to_frame(f"'{column}'")
     table.problems.raise_any()
     even, daily = evenly_spaced(table, entry, values, times, is_utc, year)
@@ -59,7 +63,11 @@ def _value_column(table: Table, entry: SeriesEntry) -> str:
     if entry.value or table.has("value"):
         table.require(entry.value or "value")
         return entry.value or "value"
-    others = [name for name in table.cells if label_key(name) not in ("time", "date")]
+    others = [
+        name
+        for name in table.cells
+        if name != table.header_of("time") and label_key(name) not in ("time", "date")
+    ]
     if not others:
         table.require("value")
     if len(others) > 1:

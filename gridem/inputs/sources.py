@@ -1,6 +1,6 @@
 """Tables of activities and known emissions, for areas, plants and lines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,16 @@ from gridem.errors import InputError, listing, suggest, warn
 from gridem.inputs.amounts import can_lack_amounts, read_amounts
 from gridem.inputs.details import NUMBERS, read_details
 from gridem.inputs.geodata import Features, read_features
+from gridem.inputs.omissions import keep_sources
 from gridem.inputs.regions import Regions
 from gridem.inputs.table import Table
+from gridem.inputs.wide import lengthen
 
 _OPTIONAL = ("year", "technology", "variant", "controls", "coal", "load", "pollutant", *NUMBERS)
-_LOOKS_MEANT = "pct|mg(kg)?[a-z]{0,2}$|mgkg|control|sul(ph|f)ur|^ncv|appliance|gasprof|mbar"
+_LOOKS_MEANT = (
+    "pct|mg(kg)?[a-z]{0,2}$|mgkg|control|sul(ph|f)ur|^ncv|appliance|gasprof|mbar"
+    "|^(nox|so2|sox|pm|co2|nmvoc|nh3).*(t|kg)$"
+)
 _LOADS = ("base", "middle", "peak")
 _REQUIRED = {"area": ("region", "sector"), "point": ("id",), "line": ("sector",)}
 
@@ -28,14 +33,24 @@ def read_source(
     regions: Regions | None,
     parse_coal: Callable[[str], str],
     has_measurements: bool = False,
+    strict: bool = False,
+    pollutants: Collection[str] = (),
 ) -> pd.DataFrame:
     """One row per row of the table, with `amount` in `base` units, such as GJ or kg.
 
     Without `regions`, whose own errors come first, everything but the region codes is checked.
     """
     features = read_features(entry) if entry.kind == "line" else None
-    table = features.table if features else Table.read(entry)
+    table = features.table if features else Table.read(entry, year)
     shapes = _lines(features) if features else {}
+    if not features:  # whose shapes are tied to its rows
+        if table.has("year"):
+            keep_year(table, year)
+        if table.has("amount") or not (
+            table.has("fuel") and can_lack_amounts(table, entry, has_measurements)
+        ):
+            lengthen(table, "amount", year)
+        keep_sources(table, regions, strict, pollutants)
     amounts = () if can_lack_amounts(table, entry, has_measurements) else ("amount", "unit")
     table.require(*amounts, *_REQUIRED[entry.kind])
     if not table.has("pollutant"):
@@ -62,6 +77,7 @@ def read_source(
     is_fuel_use = table.text("pollutant") == ""
     table.filled("fuel", is_fuel_use)
     table.filled("sector", is_fuel_use | (entry.kind != "point"))
+    _point_out_years(table, year, entry)
     table.finish(_OPTIONAL, _LOOKS_MEANT)
     return rows
 
@@ -74,7 +90,25 @@ def keep_year(table: Table, year: int) -> None:
             f"{table.entry.file}: no row is for {year}, only for {listing(table.text('year'))}. "
             "Change the config's `year`, or add rows."
         )
-    table.cells = table.cells[kept]
+    table.keep(kept)
+
+
+def _point_out_years(table: Table, year: int, entry: SourceEntry) -> None:
+    """Rows for several years would add up, if their column has a name that gridem does not know."""
+    if table.has("year") or not table.text(_REQUIRED[entry.kind][0]).duplicated().any():
+        return
+    keys = [table.text(name) for name in ("id", "region", "sector", "fuel", "pollutant")]
+    for name, cells in table.cells.items():
+        is_years = (cells == str(year)).any() and cells.str.fullmatch(r"(19|20)\d\d|").all()
+        if (
+            is_years
+            and not table.is_read(str(name))
+            and (cells.groupby([key.array for key in keys]).nunique() > 1).any()
+        ):
+            warn(
+                f"{entry.file}: rows add up although '{name}' has the years {listing(cells, 4)}. "
+                f"If it is the year of the amount, set `columns: {{year: {name}}}`."
+            )
 
 
 def _lines(features: Features) -> dict[str, Any]:
@@ -92,7 +126,9 @@ def _place(table: Table, entry: SourceEntry, regions: Regions | None) -> dict[st
     if entry.kind == "line":  # its course tells its regions
         return {"region": "", "members": [()] * len(table.cells)}
     members = table.labels("region", regions.members if regions else lambda code: (), blank=())
-    return {"region": table.text("region"), "members": members}
+    codes = table.text("region")
+    own = {code: regions.spelling(code) if regions else code for code in codes.unique()}
+    return {"region": codes.map(own).astype("str"), "members": members}
 
 
 def _labels(table: Table, parse_coal: Callable[[str], str]) -> dict[str, pd.Series]:

@@ -1,4 +1,4 @@
-"""Daily mean temperatures from a station table or a gridded NetCDF file."""
+"""Daily mean temperatures from station tables or gridded files."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,15 +8,13 @@ import pandas as pd
 import xarray as xr
 
 from gridem.config import WeatherEntry
-from gridem.errors import InputError, listing
-from gridem.inputs.files import existing
+from gridem.errors import InputError
 from gridem.inputs.gaps import fill_gaps
-from gridem.inputs.table import Table
+from gridem.inputs.stations import read_stations
+from gridem.inputs.temperatures import COLDEST_C, HOTTEST_C, WHOLE_DAY, to_celsius
+from gridem.inputs.weather_files import is_gridded, open_grid, temperature_field, values_at
 
 LEAD_DAYS = 4  # the last local day of the year before, and three days of inertia before it
-_VARIABLES = ("t2m", "2t", "t2", "tas", "tg", "temperature", "air_temperature", "temp")
-_COLDEST_C, _HOTTEST_C = -90, 60
-_ZERO_C_IN_K = 273.15
 _MARGIN_DEGREES = 3
 
 
@@ -31,68 +29,36 @@ class Weather:
     spacing_degrees: float | None  # of a grid; None for stations
 
 
-def read_weather(entry: WeatherEntry, year: int, bounds: np.ndarray) -> Weather:
+def read_weather(
+    entry: WeatherEntry, year: int, bounds: np.ndarray, strict: bool = False
+) -> Weather:
     """The weather of a year. Of a grid, only the part around `bounds` (in degrees) is read."""
     first = pd.Timestamp(year, 1, 1) - pd.Timedelta(days=LEAD_DAYS)
     days = pd.date_range(first, pd.Timestamp(year + 1, 1, 1))
-    if entry.file.suffix.lower() in (".nc", ".nc4", ".cdf", ".netcdf"):
+    if is_gridded(entry.files[0]):
         daily, lon, lat, spacing = _read_grid(entry, days, bounds)
     else:
-        daily, lon, lat, spacing = *_read_stations(entry), None
+        daily, lon, lat, spacing = *read_stations(entry, days, year, strict), None
     celsius = fill_gaps(daily.reindex(days), year, entry.file).to_numpy()
     return Weather(entry.file, lon, lat, celsius, spacing)
-
-
-def _read_stations(entry: WeatherEntry) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
-    table = Table.read(entry)
-    table.require("station", "lon", "lat", "date", "temperature")
-    for name in ("station", "lon", "lat"):
-        table.filled(name)
-    station = table.text("station")
-    time = table.times("date", station)[0]
-    lon, lat = table.numbers("lon", -180, 360), table.numbers("lat", -90, 90)
-    celsius = _to_celsius(table.numbers("temperature", -np.inf), "")
-    cause = "temperature {} is neither °C nor kelvin. Correct it; leave a missing value blank."
-    table.refuse((celsius < _COLDEST_C) | (celsius > _HOTTEST_C), cause, table.text("temperature"))
-    twice = pd.concat([station, time], axis=1).duplicated() & time.notna()
-    table.refuse(twice, "station '{}' has this date twice. Keep one row.", station)
-    moved = np.hypot(*(v - v.groupby(station).transform("first") for v in (lon, lat))) > 0.5
-    table.refuse(moved, "station '{}' has two distant positions. Rename one.", station)
-    table.finish()
-    daily = celsius.groupby([time.dt.normalize(), station]).mean().unstack()
-    lon, lat = (v.groupby(station).first()[daily.columns].to_numpy() for v in (lon, lat))
-    return daily.add_prefix("station "), lon, lat
-
-
-def _to_celsius(values: pd.Series | pd.DataFrame, units: str) -> pd.Series | pd.DataFrame:
-    """No air temperature in °C or °F is as high as any in kelvin, so the values tell."""
-    if units.lower().replace("degrees", "deg").strip("°").replace("_", "") in (
-        "f",
-        "degf",
-        "fahrenheit",
-        "degfahrenheit",
-    ):
-        return (values - 32) / 1.8
-    cells = values.to_numpy()
-    return values - _ZERO_C_IN_K if (cells > 150).sum() > (cells <= 150).sum() else values
 
 
 def _read_grid(
     entry: WeatherEntry, days: pd.DatetimeIndex, bounds: np.ndarray
 ) -> tuple[pd.DataFrame, np.ndarray, np.ndarray, float | None]:
-    path = existing(entry.file)
-    try:
-        dataset = xr.open_dataset(path, engine="netcdf4")
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read as NetCDF ({error}). Check the file.") from None
-    with dataset:
-        field, lon, lat = _temperature_field(dataset, entry)
-        spacing = _spacing_degrees(lon, lat)
-        window = _window(lon, lat, bounds, _MARGIN_DEGREES + (spacing or 360), path)
-        lon, lat = lon.isel(window), lat.isel(window)
-        daily = _daily_means(field.isel(window).transpose("time", *lon.dims), days, path)
-    daily = _to_celsius(daily, str(field.attrs.get("units", "")))
-    if ((daily < _COLDEST_C) | (daily > _HOTTEST_C)).any(axis=None):
+    path, totals, points = entry.file, _DailySums(days), None
+    for file in entry.files:
+        with open_grid(file) as dataset:
+            field, lon, lat = temperature_field(dataset, entry.variable, file)
+            spacing = _spacing_degrees(lon, lat)
+            window = _window(lon, lat, bounds, _MARGIN_DEGREES + (spacing or 360), file)
+            lon, lat = lon.isel(window), lat.isel(window)
+            if points is not None and not np.array_equal(points, [lon, lat]):
+                raise InputError(f"{file}: its grid is not that of {path.name}. Give one grid.")
+            points = np.array([lon, lat])
+            totals.add(field.isel(window), lon.dims)
+    daily = totals.means(path)
+    if ((daily < COLDEST_C) | (daily > HOTTEST_C)).any(axis=None):
         raise InputError(
             f"{path}: '{field.name}' has values that are neither °C nor kelvin. "
             "Declare its missing value as _FillValue, or choose another with `variable`."
@@ -103,37 +69,6 @@ def _read_grid(
     x, y = lon.values.ravel()[has_data].astype(float), lat.values.ravel()[has_data].astype(float)
     names = [f"the point {east:g}° E {north:g}° N" for east, north in zip(x, y, strict=True)]
     return daily.loc[:, has_data].set_axis(names, axis=1), x, y, spacing
-
-
-def _temperature_field(
-    dataset: xr.Dataset, entry: WeatherEntry
-) -> tuple[xr.DataArray, xr.DataArray, xr.DataArray]:
-    """The temperature with its dimension `time`, and the positions of its points."""
-    times = [name for name in dataset.dims if name in dataset and dataset[name].dtype.kind == "M"]
-    lon, lat = _coordinate(dataset, "longitude"), _coordinate(dataset, "latitude")
-    if len(times) != 1 or lon is None or lat is None:
-        raise InputError(
-            f"{entry.file}: it needs one time axis in the standard calendar, and variables for "
-            "longitude and latitude. Add them, for example with CDO."
-        )
-    lat, lon = xr.broadcast(lat, lon)
-    fields = {str(n): v for n, v in dataset.data_vars.items() if {*times, *lon.dims} <= {*v.dims}}
-    usual = [name for name in fields if name.lower() in _VARIABLES] or list(fields)
-    name = entry.variable or (usual[0] if len(usual) == 1 else "")
-    if name not in fields:
-        raise InputError(f"{entry.file}: set `variable` to one of: {listing(fields)}.")
-    field = fields[name].reset_coords(drop=True)
-    others = [dim for dim in field.dims if dim not in (*times, *lon.dims)]
-    if any(field.sizes[dim] > 1 for dim in others):
-        raise InputError(f"{entry.file}: '{name}' also runs along {listing(others)}. Keep one.")
-    return field.squeeze(others, drop=True).rename({times[0]: "time"}), lon, lat
-
-
-def _coordinate(dataset: xr.Dataset, name: str) -> xr.DataArray | None:
-    for key, variable in dataset.variables.items():
-        if str(key).lower() in (name, name[:3]) or variable.attrs.get("standard_name") == name:
-            return xr.DataArray(variable.to_base_variable())
-    return None
 
 
 def _spacing_degrees(lon: xr.DataArray, lat: xr.DataArray) -> float | None:
@@ -161,19 +96,37 @@ def _window(
     return {dim: np.flatnonzero(near.any(set(near.dims) - {dim})) for dim in near.dims}
 
 
-def _daily_means(field: xr.DataArray, days: pd.DatetimeIndex, path: Path) -> pd.DataFrame:
-    """Means per UTC day, read a day at a time. A day with too few values counts as missing."""
-    dates = pd.DatetimeIndex(field["time"].values).normalize()
-    steps = {day: np.flatnonzero(dates == day) for day in days.intersection(dates)}
-    if len(steps) < 300:
-        raise InputError(
-            f"{path}: the data must cover the year {days[LEAD_DAYS].year}, but it has only "
-            f"{len(steps)} of its days. Give daily or hourly values (not monthly) for all of it."
-        )
-    usual = np.median([len(rows) for rows in steps.values()])
-    means = {}
-    for day, rows in steps.items():
-        values = field.isel(time=rows).values.reshape(len(rows), -1).astype(float)
-        count = np.isfinite(values).sum(axis=0)
-        means[day] = np.nansum(values, axis=0) / np.where(count >= 0.75 * usual, count, np.nan)
-    return pd.DataFrame(np.stack(list(means.values())), index=pd.DatetimeIndex(list(means)))
+class _DailySums:
+    """Per UTC day, read a day at a time. A time that two files have counts once."""
+
+    def __init__(self, days: pd.DatetimeIndex) -> None:
+        self._days, self._seen = days, pd.DatetimeIndex([])
+        self._sums: dict[pd.Timestamp, np.ndarray] = {}  # of the values, and their count
+
+    def add(self, field: xr.DataArray, dims: tuple) -> None:
+        times = pd.DatetimeIndex(field["time"].values)
+        is_new, dates = ~times.isin(self._seen) & ~times.duplicated(), times.normalize()
+        self._seen = self._seen.append(times[is_new])
+        for day in self._days.intersection(dates[is_new]):
+            values = values_at(field, np.flatnonzero(is_new & (dates == day)), dims)
+            celsius = to_celsius(values, str(field.attrs.get("units", "")))
+            sums = np.array([np.nansum(celsius, axis=0), np.isfinite(celsius).sum(axis=0)])
+            self._sums[day] = self._sums.get(day, 0) + sums
+
+    def means(self, path: Path) -> pd.DataFrame:
+        """A day with too few values counts as missing."""
+        apart = self._seen.sort_values().to_series().diff().median()
+        if apart > pd.Timedelta(days=20):
+            raise InputError(
+                f"{path}: its values are monthly or rarer, and monthly means cannot give daily "
+                "degree-days. Give daily or hourly values, or remove `weather`."
+            )
+        if len(self._sums) < 300:
+            raise InputError(
+                f"{path}: the data must cover the year {self._days[LEAD_DAYS].year}, but it has "
+                f"only {len(self._sums)} of its days. Give all files, as in `file: era5_*.nc`."
+            )
+        usual = self._seen.normalize().value_counts()[list(self._sums)].median()
+        total, count = np.stack(list(self._sums.values()), axis=1)
+        means = total / np.where(count >= WHOLE_DAY * usual, count, np.nan)
+        return pd.DataFrame(means, pd.DatetimeIndex(list(self._sums)))

@@ -26,8 +26,8 @@ from gridem.spatial.weights import Weights
 
 Source = FeatureProxy | ProxyEntry | None  # features, a raster, or the regions' own area
 _MOST_BYTES = 4 * 10**9
-_RASTER_KEYS = {"kind", "classes", "band", "nodata", "crs"}
-_FILE = "<file>"  # stands for a raster's path in stored warnings
+_RASTER_KEYS = {"kind", "classes", "band", "nodata", "crs", "variable"}
+_FILE = "<file>"  # stands for a proxy's path in stored warnings
 
 
 class WeightCache:
@@ -49,7 +49,8 @@ class WeightCache:
         if self._folder is None:
             overlay()
             return
-        file = str(source.file) if isinstance(source, ProxyEntry) else _FILE
+        entry = source.features.table.entry if isinstance(source, FeatureProxy) else source
+        file = str(entry.file) if entry else _FILE
         path = self._folder / f"weights-{_digest(_content(source, regions, grid, weights))}.npz"
         if (said := _load(path, weights)) is None:
             with collecting() as said:

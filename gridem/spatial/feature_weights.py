@@ -9,6 +9,7 @@ import shapely
 from pyproj import CRS
 from scipy import sparse
 
+from gridem.errors import listing, warn
 from gridem.inputs.geodata import WGS84
 from gridem.inputs.proxies import FeatureProxy
 from gridem.inputs.regions import Regions
@@ -28,6 +29,7 @@ from gridem.spatial.overlay import cell_shares, edge_lengths_m
 from gridem.spatial.weights import DENSITY_SCALE_M, Weights
 
 _VERTICES_PER_TASK, _CELLS_PER_TASK = 50_000, 250_000
+_MANY_FEATURES = 30
 Pieces = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # shape, region, value, density
 
 
@@ -70,8 +72,29 @@ def add_features(
         per_km2 = _density(parts, crs, size * per_size, size * (proxy.dimension == 2), regions)
     parts, borders, crs = in_common_crs(parts, crs, regions)
     pieces, part, border = cut_at_borders(parts, borders, proxy.dimension)
+    _point_out_reach(proxy, parts, borders, regions, regions.owner[border])
     value = part_sizes(pieces, crs, proxy.dimension) * per_size[part]
     _add(weights, (pieces, regions.owner[border], value, per_km2[part]), crs, grid)
+
+
+def _point_out_reach(
+    proxy: FeatureProxy, parts: np.ndarray, borders: np.ndarray, regions: Regions, hit: np.ndarray
+) -> None:
+    """Many features that all keep to one end of a region are likely a file for that part."""
+    file = proxy.features.table.entry.file
+    if not len(hit):
+        warn(f"{file}: it lies outside all regions. Check its `crs`; lon and lat may be swapped.")
+        return
+    extent = shapely.box(*shapely.total_bounds(parts))
+    is_crowded = np.bincount(hit, minlength=len(regions)) >= _MANY_FEATURES
+    cut = is_crowded[regions.owner] & ~shapely.contains(extent, shapely.envelope(borders))
+    beyond = shapely.area(shapely.difference(borders[cut], extent))
+    whole = np.bincount(regions.owner, shapely.area(borders))
+    if (is_short := np.bincount(regions.owner[cut], beyond, len(whole)) > whole / 2).any():
+        warn(
+            f"{file}: the proxy covers less than half of {listing(regions.ids[is_short])}, and "
+            "that part gets all of the emissions. If it should not, give one for the whole area."
+        )
 
 
 def part_sizes(parts: np.ndarray, crs: CRS, dimension: int) -> np.ndarray:

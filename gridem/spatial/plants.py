@@ -19,7 +19,10 @@ def with_plant_regions(sources: pd.DataFrame, regions: Regions) -> pd.DataFrame:
 
     That is the one it lies in, else the nearest. A `region` in the table limits the choice.
     """
-    plants = sources[sources["lon"].notna() & (sources["members"].map(len) != 1)]
+    is_placed, has_region = sources["lon"].notna(), sources["members"].map(len) == 1
+    if (given := sources[is_placed & has_region]).size:
+        _point_out_far(given, _km_to_regions(given[["lon", "lat"]].to_numpy(), regions), regions)
+    plants = sources[is_placed & ~has_region]
     if plants.empty:
         return sources
     unit, units = pd.factorize(plants["members"])
@@ -34,17 +37,30 @@ def with_plant_regions(sources: pd.DataFrame, regions: Regions) -> pd.DataFrame:
         border, km[ours] = nearest_borders(points[ours], borders[allowed])
         region[ours] = regions.owner[allowed[border]]
     region, km = region[place], km[place]
-    if (km > _FAR_KM).any():
-        warn(
-            f"{row_places(plants[km > _FAR_KM])}: the plant lies up to {km.max():,.0f} km from the "
-            "nearest region. Check `lon` and `lat`; they may be swapped."
-        )
+    _point_out_far(plants, km, regions)
     sources = sources.assign(members=sources["members"].copy(), region=sources["region"].copy())
     sources.loc[plants.index, "members"] = pd.Series(list(zip(region.tolist())), plants.index)
     sources.loc[plants.index, "region"] = np.where(
         plants["region"] == "", regions.ids[region], plants["region"]
     )
     return sources
+
+
+def _km_to_regions(lonlat: np.ndarray, regions: Regions) -> np.ndarray:
+    places, place = np.unique(lonlat, axis=0, return_inverse=True)
+    return nearest_borders(*in_common_crs(shapely.points(places), WGS84, regions)[:2])[1][place]
+
+
+def _point_out_far(plants: pd.DataFrame, km: np.ndarray, regions: Regions) -> None:
+    if (far := plants[km > _FAR_KM]).empty:
+        return
+    swapped = far.loc[far["lon"].abs() <= 90, ["lat", "lon"]].to_numpy()
+    is_swapped = len(swapped) and (_km_to_regions(swapped, regions) == 0).any()
+    hint = "swapped, they lie inside" if is_swapped else "a sign may be wrong"
+    warn(
+        f"{row_places(far)}: the plant lies up to {km.max():,.0f} km from the nearest region. "
+        f"Check `lon` and `lat`; {hint}."
+    )
 
 
 def nearest_borders(points: np.ndarray, borders: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -204,4 +204,6 @@ def _overlay(weights: Weights, source: Source, regions: Regions, grid: Grid | No
 def _mixed(parts: list[Shares], amounts: list[float]) -> Shares:
     carrier, share, is_fallback = map(np.concatenate, zip(*parts, strict=True))
     weight = np.repeat(np.divide(amounts, sum(amounts)), [len(part.share) for part in parts])
-    return Shares(carrier, share * weight, is_fallback)
+    # Joined, or blends of blends would double in length at every level.
+    kinds, kind = np.unique(2 * carrier + is_fallback, return_inverse=True)
+    return Shares(kinds // 2, np.bincount(kind, share * weight), kinds % 2 == 1)

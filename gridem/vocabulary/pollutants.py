@@ -54,7 +54,8 @@ parse_pollutant = parser(
     {
         "SOx": "SO2",
         "PCB": "PCBs",
-        **dict.fromkeys(["PAH", "PAHs", "Total 4 PAHs"], "PAH4"),
+        **dict.fromkeys(["PAH", "PAHs", "Total 4 PAHs", "Total 1-4"], "PAH4"),
+        **dict.fromkeys(["PCDD/PCDF", "DIOX", "dioxins"], "PCDD/F"),
         **{full: name for name, full in (POLLUTANTS | SPECIES).items()},
     },
     **dict.fromkeys(["no", "no2"], "Use NOx, which is the mass of NO and NO2 as NO2."),

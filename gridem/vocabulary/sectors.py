@@ -47,6 +47,11 @@ _MEMBERS: dict[str, tuple[str, ...]] = {label_key(name): (name,) for name in SEC
     for members, codes in _CODES.items()
     for code in codes.split()
 }
+_OTHERS = re.compile(
+    r"1a2gvii|1a3[a-e].*|1a4[a-c]iii?|1a5[bc]|1b1[bc]|1b2(aiv|av|c|d)|[2356][a-l](\d+[a-z]*|[a-z]\w?\w?)?"
+    r"|11[a-c]|[e-p]|esolvents|froadtransport|gshipping|haviation|ioffroad|jwaste|kagrilivestock"
+    r"|lagriother|mother|nnatural|oavicruise|pintshipping|zmemo"
+)
 
 
 def _code(label: str) -> str:
@@ -67,6 +72,11 @@ def sector_members(label: str) -> tuple[str, ...]:
             "NFR, GNFR and SNAP codes of stationary combustion work too."
         )
     return _MEMBERS[key]
+
+
+def is_other_sector(label: str) -> bool:
+    """Whether it is an NFR or GNFR code of something that gridem does not grid, as of traffic."""
+    return _OTHERS.fullmatch(_code(label)) is not None
 
 
 def parse_sector(label: str) -> str:

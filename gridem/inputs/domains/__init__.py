@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import netCDF4
-from pyproj.exceptions import CRSError, ProjError
+from pyproj.exceptions import ProjError
 
 from gridem.errors import InputError
 from gridem.inputs.domains.domain import Domain
@@ -27,7 +27,9 @@ def read_domain(source: Path | str, name: str | None) -> Domain:
         return _read(existing(source), name)
     except KeyError as error:
         raise InputError(f"{source}: it lacks {error}. Give a whole geo_em or GRIDDESC.") from None
-    except (OSError, CRSError, ProjError, TypeError) as error:
+    except InputError:
+        raise
+    except (OSError, ProjError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise InputError(f"{source}: its grid cannot be read ({error}). Check the file.") from None
 
 

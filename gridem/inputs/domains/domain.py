@@ -28,6 +28,12 @@ class Domain:
     wrf: Mapping[str, Any] = field(default_factory=dict)
     ioapi: Mapping[str, Any] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        sizes = self.dx, self.dy, self.nx, self.ny
+        is_whole = isinstance(self.nx, int) and isinstance(self.ny, int)
+        if not (is_whole and np.isfinite([self.west, self.south, *sizes]).all() and min(sizes) > 0):
+            raise ValueError("its corner, cell sizes or counts make no sense")
+
 
 def on_sphere(projection: str, **parameters: float) -> CRS:
     """With no datum, so that WGS 84 longitudes and latitudes are taken as they are."""

@@ -66,11 +66,13 @@ def from_wrf_file(file: netCDF4.Dataset, path: Path) -> Domain:
 
 
 def from_namelist(text: str, name: str | None, path: Path) -> Domain:
+    if re.search(r"\d{5}\s*\*|\([^)]*\d{4}[^)]*\)\s*[=%]", text):  # it would fill the memory
+        raise InputError(f"{path}: a list has thousands of values. Check its repeats and indices.")
     try:
         with contextlib.redirect_stdout(io.StringIO()):  # f90nml prints its tables on a fault
             namelist = f90nml.reads(text)
         settings = dict(namelist["geogrid"])
-    except (ValueError, AssertionError, KeyError, StopIteration) as error:
+    except Exception as error:  # f90nml has no error of its own
         raise InputError(f"{path}: not a valid namelist ({error}). Check &geogrid.") from None
     count = namelist.get("share", {}).get("max_dom", len(np.atleast_1d(settings["e_we"])))
     number = re.fullmatch(r"d?0*(\d+)", name or "d01", re.IGNORECASE)

@@ -1,0 +1,41 @@
+"""Noticing regions that overlap, from a few points inside each."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from gridem.errors import InputError, listing, warn
+
+_ACROSS = (np.arange(6) + 0.4871) / 6  # off the round numbers that borders follow
+_NEARLY_ALL = 0.9
+
+
+def check_overlaps(parts: np.ndarray, owner: np.ndarray, ids: np.ndarray, file: Path) -> None:
+    """An exact test would take longer than the gridding, and fail on every sliver."""
+    west, south, east, north = shapely.bounds(parts).T[:, :, None, None]
+    x, y = np.broadcast_arrays(
+        west + (east - west) * _ACROSS, south + (north - south) * _ACROSS[:, None]
+    )
+    points = np.r_[shapely.points(x.ravel(), y.ravel()), shapely.point_on_surface(parts)]
+    home = np.r_[np.arange(len(parts)).repeat(len(_ACROSS) ** 2), np.arange(len(parts))]
+    part, point = shapely.STRtree(points).query(parts, "contains_properly")
+    hits = pd.DataFrame({"point": point, "region": owner[home[point]], "other": owner[part]})
+    hits = hits[np.isin(point, point[part == home[point]])].drop_duplicates()
+    shared = hits[hits["region"] != hits["other"]]
+    if shared.empty:
+        return
+    counts = hits.groupby("region")["point"].nunique()
+    pairs = shared.groupby(["region", "other"]).size().div(counts, level="region")
+    covered = shared.groupby("region")["point"].nunique() / counts
+    inside = pairs[pairs > _NEARLY_ALL].reset_index().groupby("other")["region"].agg(list)
+    wholes = inside[(inside.map(len) > 1) & (covered[inside.index] > _NEARLY_ALL)]
+    if len(wholes):
+        raise InputError(
+            f"{file}: it mixes levels: {ids[wholes.index[0]]} is made of "
+            f"{listing(ids[wholes.iloc[0]], 4)}. Keep one level with `where`, and name the coarser "
+            "ones in `parents`."
+        )
+    names = (f"{ids[min(pair)]} and {ids[max(pair)]}" for pair in pairs.index)
+    warn(f"{file}: regions overlap, and a proxy counts for both there: {listing(names, 5)}.")

@@ -1,0 +1,90 @@
+"""The layouts of gridded temperatures: CF, ERA5 old and new, WRF and GRIB."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from gridem.errors import InputError, listing
+from gridem.inputs.files import existing
+
+_VARIABLES = ("t2m", "2t", "t2", "tas", "tg", "temperature", "air_temperature", "temp")
+_WRF_NAMES = {"longitude": "xlong", "latitude": "xlat"}
+
+
+def _start(path: Path) -> bytes:
+    with existing(path).open("rb") as file:
+        return file.read(4)
+
+
+def is_gridded(path: Path) -> bool:
+    is_named = path.suffix.lower() in (".nc", ".nc4", ".cdf", ".netcdf")
+    return is_named or _start(path).startswith(
+        (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF", b"GRIB")
+    )
+
+
+def open_grid(path: Path) -> xr.Dataset:
+    is_grib = _start(path) == b"GRIB"
+    if is_grib and "cfgrib" not in xr.backends.list_engines():
+        raise InputError(f"{path}: GRIB needs the extra `grib`. Run `pip install cfgrib`.")
+    try:
+        if is_grib:  # with no index file, as the folder is the user's
+            keys = {
+                "indexpath": "",
+                "time_dims": ("valid_time",),
+                "filter_by_keys": {"shortName": "2t"},
+            }
+            return xr.open_dataset(path, engine="cfgrib", backend_kwargs=keys)
+        return xr.open_dataset(path, engine="netcdf4")
+    except (OSError, ValueError, EOFError) as error:
+        raise InputError(f"{path}: cannot be read as NetCDF or GRIB ({error}). Check it.") from None
+
+
+def temperature_field(
+    dataset: xr.Dataset, variable: str | None, path: Path
+) -> tuple[xr.DataArray, xr.DataArray, xr.DataArray]:
+    """The temperature with its dimension `time`, and the positions of its points."""
+    if "Times" in dataset and dataset["Times"].dims == ("Time",):
+        texts = dataset["Times"].values.astype(str)
+        stamps = pd.to_datetime(texts, format="%Y-%m-%d_%H:%M:%S", errors="coerce")
+        dataset = dataset.assign_coords(Time=stamps)
+    times = [name for name in dataset.dims if name in dataset and dataset[name].dtype.kind == "M"]
+    lon, lat = (_coordinate(dataset, name, times) for name in ("longitude", "latitude"))
+    if len(times) != 1 or lon is None or lat is None:
+        raise InputError(
+            f"{path}: it needs one time axis in the standard calendar, and variables for "
+            "longitude and latitude. Add them, for example with CDO."
+        )
+    lat, lon = xr.broadcast(lat, lon)
+    fields = {str(n): v for n, v in dataset.data_vars.items() if {*times, *lon.dims} <= {*v.dims}}
+    usual = [name for name in fields if name.lower() in _VARIABLES] or list(fields)
+    name = variable or (usual[0] if len(usual) == 1 else "")
+    if name not in fields:
+        raise InputError(f"{path}: set `variable` to one of: {listing(fields)}.")
+    field = fields[name].reset_coords(drop=True)
+    others = [dim for dim in field.dims if dim not in (*times, *lon.dims, "expver")]
+    if any(field.sizes[dim] > 1 for dim in others):
+        raise InputError(f"{path}: '{name}' also runs along {listing(others)}. Keep one.")
+    return field.squeeze(others, drop=True).rename({times[0]: "time"}), lon, lat
+
+
+def _coordinate(dataset: xr.Dataset, name: str, times: list) -> xr.DataArray | None:
+    for key, variable in dataset.variables.items():
+        is_named = str(key).lower() in (name, name[:3], _WRF_NAMES[name])
+        if is_named or variable.attrs.get("standard_name") == name:
+            first = {dim: 0 for dim in times if dim in variable.dims}
+            return xr.DataArray(
+                variable.to_base_variable().isel(first).values, dims=variable.isel(first).dims
+            )
+    return None
+
+
+def values_at(field: xr.DataArray, steps: np.ndarray, dims: tuple) -> np.ndarray:
+    """By step and point. Of ERA5's `expver`, final data go before preliminary ones."""
+    some = field.isel(time=steps)
+    some = some if "expver" in some.dims else some.expand_dims("expver")
+    versions = some.transpose("expver", "time", *dims).values.astype(float)
+    first = np.isfinite(versions).argmax(axis=0)[None]
+    return np.take_along_axis(versions, first, 0).reshape(len(steps), -1)
