@@ -17,6 +17,7 @@ from gridem.cli import app
 
 # An equal-area CRS, so that shares can be worked out with a ruler.
 CRS, X0, Y0 = "EPSG:3035", 4_300_000, 3_000_000
+_TO_DEGREES = Transformer.from_crs(CRS, "EPSG:4326", always_xy=True)
 
 
 def km_box(west, south, east, north):
@@ -29,8 +30,7 @@ def km_grid(west, south, east, north, resolution_km=1):
 
 
 def lonlat(east_km, north_km):
-    to_degrees = Transformer.from_crs(CRS, "EPSG:4326", always_xy=True)
-    return to_degrees.transform(X0 + 1000 * east_km, Y0 + 1000 * north_km)
+    return _TO_DEGREES.transform(X0 + 1000 * east_km, Y0 + 1000 * north_km)
 
 
 def command(*arguments):

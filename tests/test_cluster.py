@@ -79,9 +79,9 @@ def test_workers_allocate_and_write_the_values_of_a_local_run(project, cluster):
 
 
 def test_a_bad_pixel_on_a_worker_is_a_plain_error(project, cluster):
-    project.raster("population", [[-1.0]], (9, 49), 3, "EPSG:4326")
+    project.raster("population", [[-2.5]], (9, 49), 3, "EPSG:4326")
     result = command("run", project.write(), "--scheduler", cluster.scheduler.address)
-    assert result.exit_code == 2 and "a pixel holds -1" in result.stderr
+    assert result.exit_code == 2 and "a pixel holds -2.5" in result.stderr
 
 
 def test_a_worker_is_killed_midway(project, cluster):

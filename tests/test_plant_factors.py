@@ -145,7 +145,7 @@ def test_a_plants_region_is_given_or_around_it_or_nearest(site):
 def test_swapped_coordinates_are_pointed_out(site):
     lon, lat = lonlat(1, 1)
     site.plants({"lon": lat, "lat": lon})
-    assert "they may be swapped" in site.warnings()
+    assert "swapped, they lie inside" in site.warnings()
 
 
 def test_a_plant_without_coordinates_spreads_over_its_region(site):

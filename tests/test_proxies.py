@@ -38,9 +38,9 @@ def test_nan_and_nodata_are_zero_and_do_not_spread(site):
 
 
 def test_negative_pixels_are_refused(site):
-    site.raster("population", [[1, -99]])
+    site.raster("population", [[1, -2.5]])
     site.emits(4)
-    with pytest.raises(InputError, match="population.tif: a pixel holds -99.*nodata"):
+    with pytest.raises(InputError, match="population.tif: a pixel holds -2.5.*nodata"):
         site.map_kg()
 
 
@@ -151,9 +151,9 @@ def test_a_table_of_coarser_units(site):
     assert placed_by(site, "jobs")[0] == approx([21, 60, 20])
 
 
-def test_a_total_row_among_the_parts_is_refused(site):
+def test_a_row_that_overlaps_others_without_being_their_sum_is_refused(site):
     site.raster("population", np.ones((2, 4)))
-    jobs(site, "A,80\nB,20\nX,100")
+    jobs(site, "A,80\nB,20\nX,130")
     site.emits(1)
     with pytest.raises(InputError, match="jobs.csv, row 4: region 'X' overlaps"):
         site.load().check()

@@ -42,11 +42,11 @@ def test_encodings_separators_and_line_ends(site, encoding, separator, line_end)
     assert (total_kg(inventory), inventory["name"].item()) == (approx(149), "Köln")
 
 
-def test_a_code_page_is_not_guessed(site):
-    content = f"{HEADER}\nA,residential,wood,2,TJ,Köln\n".encode("cp1252")
-    with pytest.raises(InputError, match="use.csv, line 2: .*encoding: cp1252"):
-        use(site, content)
-    assert use(site, content, encoding="cp1252")["name"].item() == "Köln"
+def test_a_western_code_page_is_assumed_aloud_and_another_can_be_named(site):
+    text = f"{HEADER}\nA,residential,wood,2,TJ,"
+    assert use(site, f"{text}Köln".encode("cp1252"))["name"].item() == "Köln"
+    assert "use.csv, line 2: the text is not UTF-8, and is read as cp1252" in site.warnings()
+    assert use(site, f"{text}Łódź".encode("cp1250"), encoding="cp1250")["name"].item() == "Łódź"
 
 
 def test_a_point_that_may_mark_thousands_is_not_guessed(site):

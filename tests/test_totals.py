@@ -159,9 +159,10 @@ def test_nfr_parts_add_up_but_not_to_their_whole(site):
     assert "row 3, 4: this known emission lies inside the larger one" in site.warnings()
 
 
-def test_fuel_use_that_looks_like_a_total_row_is_pointed_out(site):
+def test_fuel_use_that_is_the_sum_of_its_parts_counts_once(site):
     site.area({}, {"region": "B", "amount": 2}, {"region": "X", "amount": 3})
-    assert "row 4: this amount equals the sum" in site.warnings()
+    assert "row 4: left out, as this amount equals the sum" in site.warnings()
+    assert site.kg("NOx") == approx(3 * 57)
 
 
 def test_a_total_for_another_pollutant_leaves_a_blends_map_alone(site):

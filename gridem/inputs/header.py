@@ -25,6 +25,7 @@ _FOOTNOTE = re.compile(
     r"(\(?\w{1,2}\)|\*+|[¹²³†]|\[\d\])\s|©|[_=-]{3}|(source|note|quelle|copyright|stand)s?\b.{0,9}:",
     re.IGNORECASE,
 )
+_NUMBER = re.compile(r"[\d.,\s]*\d\s*")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -67,7 +68,8 @@ def framed(rows: Rows, entry: TableEntry, has_commas: bool = False) -> pd.DataFr
     top, asked = dict(islice(rows.items(), SEARCHED_ROWS)), asked_for(entry)
     block = _header_rows(top, entry, asked)
     header = _names([[_own(cell) for cell in rows[number]] for number in block], asked)
-    body = {number: cells for number, cells in rows.items() if number > max(block)}
+    last = _last_of_header(top, max(block))
+    body = {number: cells for number, cells in rows.items() if number > last}
     _point_out_rows_above(top, block, len(header), entry)
     header += [""] * (0 if has_commas else len(rows[block[0]]) - len(header))
     body = {number: cells for number, cells in body.items() if cells != rows[block[0]]}
@@ -108,6 +110,13 @@ def _header_rows(top: Rows, entry: TableEntry, asked: set[str]) -> list[int]:
     return sorted(block)
 
 
+def _last_of_header(top: Rows, last: int) -> int:
+    """Its merged cells may reach down past its names, into rows of remarks."""
+    while MERGED in (below := top.get(last + 1, [])) and not any(map(_NUMBER.fullmatch, below)):
+        last += 1
+    return last
+
+
 def _keys(cells: Iterable[str]) -> set[str]:
     return {key for cell in cells for key in (label_key(cell), bare_key(cell))}
 
@@ -131,7 +140,7 @@ def _point_out_rows_above(top: Rows, block: list[int], width: int, entry: TableE
         if number < block[0]
         and not _is_comment(cells)
         and sum(map(bool, cells)) > max(width / 2, 2)
-        and any(re.fullmatch(r"[\d.,\s]*\d\s*", cell) for cell in cells)
+        and any(map(_NUMBER.fullmatch, cells))
     ]
     if above and not entry.header:
         warn(

@@ -18,10 +18,8 @@ def read_stations(
 ) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
     """By day and station, and the stations' positions. Under `strict`, long gaps are left."""
     listed = _listed_positions(entry.stations) if entry.stations else None
-    rows = pd.concat(_rows(entry.model_copy(update={"file": f}), listed, year) for f in entry.files)
-    rows = rows.sort_values("celsius").drop_duplicates(
-        ["station", "time"]
-    )  # files share their ends
+    tables = (_rows(entry.model_copy(update={"file": file}), listed, year) for file in entry.files)
+    rows = _once_each(pd.concat(tables, ignore_index=True), entry)
     by_day = rows["celsius"].groupby([rows["time"].dt.normalize().array, rows["station"].array])
     daily, count = (table.unstack().reindex(days) for table in (by_day.mean(), by_day.count()))
     daily = daily.where(count >= WHOLE_DAY * count.where(count > 0).median())
@@ -30,6 +28,18 @@ def read_stations(
         daily = _with_long_gaps_filled(daily, places, year, entry)
     lon, lat = places.loc[daily.columns].to_numpy().T
     return daily.add_prefix("station "), lon, lat
+
+
+def _once_each(rows: pd.DataFrame, entry: WeatherEntry) -> pd.DataFrame:
+    """Files may share their ends. The first that has a value counts."""
+    keys, is_blank = ["station", "time"], rows["celsius"].isna().to_numpy()
+    given = rows[~is_blank].drop_duplicates([*keys, "celsius"])
+    if (differs := given.duplicated(keys)).any():
+        warn(
+            f"{entry.file}: the files disagree on {differs.sum():,} values of station "
+            f"{listing(given['station'][differs])}. The first file's are taken."
+        )
+    return pd.concat([given, rows[is_blank]]).drop_duplicates(keys)
 
 
 def _with_long_gaps_filled(
