@@ -30,7 +30,7 @@ from gridem.writers.base import Writer
 from gridem.writers.explanation import explanation_text
 from gridem.writers.formats import writer_class
 from gridem.writers.journal import Journal
-from gridem.writers.record import origin_of, write_record
+from gridem.writers.record import left_from_earlier, origin_of, write_record
 from gridem.writers.staging import Stage, check_targets, staging
 from gridem.writers.summary import totals_text
 from gridem.writers.tables import write_table
@@ -253,8 +253,11 @@ class Project:
         return Path("outputs", self.path.stem) if out is None else Path(out)
 
     def _write_record(self, stage: Stage, origin: dict[str, Any]) -> None:
-        path = stage.path(stage.folder / _RECORD)
-        write_record(path, origin, stage.targets, self.warnings, self._timings_s)
+        record = stage.folder / _RECORD
+        with recording(self.warnings):
+            left = left_from_earlier(record, stage.targets)
+        path = stage.path(record)
+        write_record(path, origin, stage.targets, self.warnings, self._timings_s, left)
 
     @contextmanager
     def _stage(self, name: str) -> Iterator[None]:

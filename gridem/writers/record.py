@@ -1,11 +1,13 @@
 """`run.json`: what went into a run, and what happened."""
 
 import json
+import os
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from gridem.config import Config
+from gridem.errors import listing, warn
 from gridem.inputs.files import sha256
 
 
@@ -18,15 +20,37 @@ def origin_of(config: Config, inputs: list[Path]) -> dict[str, Any]:
     }
 
 
+def left_from_earlier(record: Path, outputs: list[Path]) -> list[str]:
+    """The files that the folder's last record names and this run does not replace. They stay."""
+    try:
+        earlier = json.loads(record.read_bytes())
+        folder = Path(earlier["outputs"][-1]).parent  # as it was called then
+        names = [os.path.relpath(one, folder) for one in earlier["outputs"]]
+        names += map(str, earlier.get("left_from_earlier", []))
+    except (OSError, ValueError, LookupError, TypeError):
+        return []
+    ours = {path.resolve() for path in outputs}
+    paths = {name: (record.parent / name).resolve() for name in names}
+    left = [name for name, path in paths.items() if path.exists() and path not in ours]
+    if left:
+        warn(
+            f"{record.parent}: it still holds {listing(left, 4)} of an earlier run, which "
+            f"{record.name} no longer describes. Move or delete them, or choose another --out."
+        )
+    return left
+
+
 def write_record(
     path: Path,
     origin: dict[str, Any],
     outputs: list[Path],
     warnings: list[str],
     timings_s: dict[str, float],
+    left: list[str] | None = None,
 ) -> None:
     record = origin | {
         "outputs": list(map(str, outputs)),
+        **({"left_from_earlier": left} if left else {}),
         "warnings": warnings,
         "timings": {f"{name}_s": round(seconds, 3) for name, seconds in timings_s.items()},
     }

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gridem.errors import InputError
+from gridem.writers.renaming import bring_back, put_in_place, uninterrupted
 
 
 def check_targets(targets: list[Path], inputs: list[Path], stores: Container[Path] = ()) -> None:
@@ -49,15 +50,6 @@ def _is_replaceable(folder: Path, inputs: list[Path]) -> bool:
     )
 
 
-def _put_in_place(temporary: Path, target: Path) -> None:
-    if temporary.is_dir() and target.is_dir():
-        old = target.rename(temporary.with_suffix(".old"))
-        temporary.rename(target)
-        shutil.rmtree(old, ignore_errors=True)
-    else:
-        temporary.replace(target)
-
-
 @dataclass(frozen=True)
 class Scratch:
     """Hidden names beside a target. They carry a tag of the output folder, which one run holds."""
@@ -71,6 +63,9 @@ class Scratch:
     def whole(self, target: Path) -> Path:
         """Where a finished file waits, also past an interruption."""
         return target.absolute().with_name(f".{self.tag}-{_digest(target.name)}.whole")
+
+    def old(self, target: Path) -> Path:
+        return self.whole(target).with_suffix(".old")
 
     def sweep(self, folders: Iterable[Path], suffix: str) -> None:
         for path in [path for one in folders for path in one.glob(f".{self.tag}-*.{suffix}")]:
@@ -127,10 +122,10 @@ def staging(stage: Stage, is_run: bool = True) -> Iterator[None]:
         with _held(stage.folder):
             try:
                 stage.scratch.sweep(stage.folders, "partial")
+                bring_back(stage.targets, stage.scratch.old)
                 yield
-                for target, temporary in stage.waiting.items():
-                    _put_in_place(temporary, target)
-                stage.scratch.sweep(stage.folders if is_run else (), "whole")
+                with uninterrupted():
+                    _finish(stage, is_run)
             finally:
                 stage.scratch.sweep(stage.folders, "partial")
     except OSError as error:
@@ -138,6 +133,13 @@ def staging(stage: Stage, is_run: bool = True) -> Iterator[None]:
             f"{stage.in_work}: cannot be written ({error.strerror or error}). "
             "Check the folder, its permissions and its free space."
         ) from error
+
+
+def _finish(stage: Stage, is_run: bool) -> None:
+    stage.scratch.sweep(stage.folders, "old")
+    put_in_place(stage.waiting, stage.scratch.old)
+    stage.scratch.sweep(stage.folders, "old")
+    stage.scratch.sweep(stage.folders if is_run else (), "whole")
 
 
 def save_files(files: Mapping[Path, Callable[[Path], object]], inputs: list[Path]) -> list[Path]:
