@@ -199,6 +199,6 @@ def test_a_gas_by_mass_is_refused(site):
 def test_older_inline_files_of_other_stacks_are_pointed_out(site):
     set_up(site, STACK)
     write(site, "cmaq", inline=True, **DAY)
-    assert "earlier run" not in write(site, "cmaq", inline=True, days=1)[1]
+    assert "other stacks" not in write(site, "cmaq", inline=True, days=1)[1]
     site.plants(STACK | {"id": "Q", "lon": 10.1, "lat": LAT})
-    assert "inln_20190301.nc of an earlier run" in write(site, "cmaq", inline=True, days=1)[1]
+    assert "0301.nc of an earlier run has other stacks" in write(site, "cmaq", inline=True, days=1)[1]

@@ -48,9 +48,22 @@ def reporting_faults() -> Iterator[None]:
 def netcdf(path: Path, file_format: Any = None) -> Iterator[netCDF4.Dataset]:
     """A new file of a format, or without one an existing file. Nothing is prefilled."""
     mode: Any = {"mode": "w", "format": file_format} if file_format else {"mode": "r+"}
-    with LIBRARY_LOCK, reporting_faults(), netCDF4.Dataset(path, **mode) as file:
-        file.set_fill_off()
-        yield file
+    with LIBRARY_LOCK, reporting_faults():
+        file = netCDF4.Dataset(path, **mode)
+        try:
+            file.set_fill_off()
+            yield file
+        finally:
+            _close(file)
+
+
+def _close(file: Any) -> None:
+    """After a close that fails, netCDF4 would try again on collection, and crash Python."""
+    try:
+        file.close()
+    except RuntimeError:
+        type(file)._isopen.__set__(file, 0)
+        raise
 
 
 def fill(path: Path, cubes: Mapping[str, Cube], advance: Advance) -> None:
@@ -70,12 +83,14 @@ def fill(path: Path, cubes: Mapping[str, Cube], advance: Advance) -> None:
             stream(cubes, put, advance)
         finally:
             with LIBRARY_LOCK:
-                file.close()
+                _close(file)
 
 
 def add_variable(
     file: netCDF4.Dataset, name: str, kind: str, dims: tuple[str, ...], attrs: dict, **options: Any
 ) -> netCDF4.Variable:
+    if file.data_model == "NETCDF4_CLASSIC":
+        file.sync()  # netCDF4 overlooks a full disk while it defines, and then crashes
     variable = file.createVariable(name, kind, dims, **options)
     variable.setncatts(attrs)
     return variable
