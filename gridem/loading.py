@@ -151,8 +151,8 @@ class Inputs:
 
     @cached_property
     def proxies(self) -> dict[str, FeatureProxy | TableProxy | None]:
-        entries = self._config.proxies
-        data = _each(lambda entry: read_proxy(entry, self.regions), entries.values())
+        entries, year = self._config.proxies, self._config.year
+        data = _each(lambda entry: read_proxy(entry, self.regions, year), entries.values())
         return dict(zip(entries, data, strict=True))
 
     @cached_property

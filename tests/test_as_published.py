@@ -48,7 +48,7 @@ def test_destatis_municipalities(germany, published):
     germany.area({"region": "DE", "kg": 1, "unit": "kg/head", "count_from": "population"})
     project = germany.load(proxies={"population": proxy})
     assert total_kg(project.inventory()) == approx(PEOPLE, abs=0.1)
-    assert len(project.pipeline.inputs.proxies["population"].values) == 10_799
+    assert (project.pipeline.inputs.proxies["population"].values > 0).sum() == 10_799
     assert "no position" in "".join(project.warnings)
 
 

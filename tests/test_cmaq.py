@@ -201,4 +201,6 @@ def test_older_inline_files_of_other_stacks_are_pointed_out(site):
     write(site, "cmaq", inline=True, **DAY)
     assert "other stacks" not in write(site, "cmaq", inline=True, days=1)[1]
     site.plants(STACK | {"id": "Q", "lon": 10.1, "lat": LAT})
-    assert "0301.nc of an earlier run has other stacks" in write(site, "cmaq", inline=True, days=1)[1]
+    assert (
+        "0301.nc of an earlier run has other stacks" in write(site, "cmaq", inline=True, days=1)[1]
+    )

@@ -7,8 +7,8 @@ import pandas as pd
 from gridem.errors import InputError, listing
 from gridem.inputs.regions import Regions
 from gridem.inputs.table import Table
-from gridem.inputs.total_rows import drop_totals
-from gridem.vocabulary import is_other_sector, label_key, parse_pollutant
+from gridem.inputs.total_rows import check_keys, drop_breakdown_totals, drop_totals
+from gridem.vocabulary import is_other_sector, parse_pollutant
 
 _NOTHING = {"NO": "not occurring", "NA": "not applicable", "IE": "included elsewhere"}
 
@@ -23,9 +23,10 @@ def keep_sources(
     table.leave_out(is_other, "these sectors are not stationary combustion: {}", sector, most=200)
     if table.is_official:
         _keep_ours(table, regions)
-    _check_keys(table)
+    check_keys(table)
     _read_nothing(table)
     _drop_missing(table, strict, wanted)
+    drop_breakdown_totals(table, "amount", "id", "region", "sector", "fuel", "pollutant")
 
 
 def _keep_ours(table: Table, regions: Regions | None) -> None:
@@ -47,22 +48,6 @@ def _pollutant(label: str) -> str:
         return parse_pollutant(label)
     except ValueError:
         return ""
-
-
-def _check_keys(table: Table) -> None:
-    """A statistic gives one quantity in several units and breakdowns, which must not add up."""
-    used = {"geo", *map(label_key, table.entry.columns.values())} - {"unit"}
-    keys = table.cells[[key for key in table.keys if key in table.cells]]
-    ours = [key for key in keys if label_key(key) in used]
-    if len(keys) > 1 and (not ours or keys.duplicated(ours).any()):
-        open_keys = [
-            f"{k} ({listing(keys[k], 4)})" for k in keys if k not in ours and keys[k].nunique() > 1
-        ]
-        if open_keys:
-            raise InputError(
-                f"{table.entry.file}: its rows would add up over {' and '.join(open_keys)}. "
-                "Choose one value of each with `where`."
-            )
 
 
 def _read_nothing(table: Table) -> None:

@@ -13,7 +13,7 @@ from gridem.inputs.geodata import Features, read_features
 from gridem.inputs.raster import is_raster, open_raster
 from gridem.inputs.regions import Members, Regions, membership
 from gridem.inputs.table import Table
-from gridem.inputs.total_rows import drop_totals
+from gridem.inputs.total_rows import check_keys, drop_breakdown_totals, drop_totals
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,9 @@ class TableProxy:
     unit_of_region: np.ndarray  # -1 for a region without a row
 
 
-def read_proxy(entry: ProxyEntry, regions: Regions) -> FeatureProxy | TableProxy | None:
+def read_proxy(
+    entry: ProxyEntry, regions: Regions, year: int | None = None
+) -> FeatureProxy | TableProxy | None:
     """A proxy's data. Rasters are only checked here; their pixels are read when needed."""
     if entry.file is None:
         return None
@@ -39,7 +41,7 @@ def read_proxy(entry: ProxyEntry, regions: Regions) -> FeatureProxy | TableProxy
         with open_raster(entry):
             return None
     _refuse_keys(entry, "a table or vector file", "kind", "classes", "band", "nodata", "variable")
-    return _table_proxy(entry, regions) if entry.region else _feature_proxy(entry)
+    return _table_proxy(entry, regions, year) if entry.region else _feature_proxy(entry)
 
 
 def _refuse_keys(entry: ProxyEntry, kind: str, *keys: str) -> None:
@@ -77,11 +79,35 @@ def _are_sums(members: pd.Series, values: pd.Series, is_total: pd.Series, count:
     return is_total.to_numpy() & np.isclose(inside @ (shares @ inside), values, rtol=0.002, atol=0)
 
 
-def _table_proxy(entry: ProxyEntry, regions: Regions) -> TableProxy:
-    table, column = Table.read(entry), entry.region or ""
-    table.require(column)
+def _keep_one_year(table: Table, column: str, year: int | None) -> None:
+    """A proxy may be of any year, but a region's years must not add up."""
+    years = table.text("year")
+    if (years.groupby(table.text(column).array).nunique() > 1).any():
+        if not (years == str(year)).any():
+            raise InputError(
+                f"{table.entry.file}: it has the years {listing(years)}, but not {year}. Choose "
+                "one with `where`."
+            )
+        table.keep(years == str(year))
+
+
+def _rows_by_region(entry: ProxyEntry, regions: Regions, year: int | None) -> Table:
+    table, column = Table.read(entry, year), entry.region or ""
+    table.require(column, entry.value or "")
     drop_totals(table, column, regions=regions)
     table.leave_out(table.text(column) == "", f"'{column}' is blank", table.text(column))
+    if table.keys:  # a statistic for all of Europe
+        codes = table.text(column)
+        table.leave_out([code not in regions for code in codes], "the regions lack {}", codes)
+        check_keys(table)
+    _keep_one_year(table, column, year)
+    table.blank_missing(entry.value or "", is_told=False)
+    drop_breakdown_totals(table, entry.value or "", column)
+    return table
+
+
+def _table_proxy(entry: ProxyEntry, regions: Regions, year: int | None) -> TableProxy:
+    table, column = _rows_by_region(entry, regions, year), entry.region or ""
     members = table.labels(column, regions.members, blank=())
     values = _weights(table, entry.value or "")
     cover = Counter(region for unit in members.unique() for region in unit)

@@ -1,14 +1,18 @@
-"""Rows that call themselves a total, and would count twice beside their parts."""
+"""Rows that would count twice: totals beside their parts, and a statistic's other breakdowns."""
 
 import re
 from collections.abc import Container
 
+import numpy as np
 import pandas as pd
 
+from gridem.errors import InputError, listing
 from gridem.inputs.table import Table
 from gridem.vocabulary import label_key
 
 _TOTAL = re.compile(r"(grand|national|sub)?total[se]?|sum|summe|(ins)?gesamt|zusammen|totaal|all")
+_IN_A_LABEL = r"(?i)\b(?:(?:sub)?total[se]?|sum|summe|(?:ins)?gesamt|zusammen|totaal|all)\b"
+_ROUNDING = 0.005
 
 
 def drop_totals(table: Table, *names: str, regions: Container[str] | None = None) -> None:
@@ -29,3 +33,43 @@ def _says_total(text: pd.Series, known: Container[str]) -> pd.Series:
     return text.isin(
         [one for one in words if _TOTAL.fullmatch(label_key(one)) and one not in known]
     )
+
+
+def drop_breakdown_totals(table: Table, value: str, *keys: str) -> None:
+    """Rows with the same `keys` add up, but another column may call one of them the total."""
+    others = table.cells.drop(columns=list(map(table.header_of, (value, *keys))), errors="ignore")
+    says = pd.DataFrame(
+        {n: c.str.contains(_IN_A_LABEL).array for n, (_, c) in enumerate(others.items())}
+    )
+    if not says.any(axis=None):
+        return
+    group = says.groupby([table.text(key).array for key in keys], sort=False).ngroup()
+    is_total = (says & ~says.groupby(group).transform("all")).any(axis=1)
+    if not is_total.any():
+        return
+    amounts = pd.Series(table.numbers(value).to_numpy())
+    parts = amounts.mask(is_total).groupby(group).transform("sum")
+    whole = amounts.where(is_total).groupby(group).transform("max")
+    is_sum = is_total & np.isclose(whole, parts, rtol=_ROUNDING, atol=0)
+    table.point_out(
+        (is_total & ~is_sum).to_numpy(),
+        "it is called a total, but is not the sum of the rows beside it, so it adds to them. If it "
+        "should not, choose one or the other with `where`.",
+    )
+    table.leave_out(is_sum, "a total ({}) would count twice", table.text(value))
+
+
+def check_keys(table: Table) -> None:
+    """A statistic gives one quantity in several units and breakdowns, which must not add up."""
+    used = {"geo", *map(label_key, table.entry.columns.values())} - {"unit"}
+    keys = table.cells[[key for key in table.keys if key in table.cells]]
+    ours = [key for key in keys if label_key(key) in used]
+    if len(keys) > 1 and (not ours or keys.duplicated(ours).any()):
+        open_keys = [
+            f"{k} ({listing(keys[k], 4)})" for k in keys if k not in ours and keys[k].nunique() > 1
+        ]
+        if open_keys:
+            raise InputError(
+                f"{table.entry.file}: its rows would add up over {' and '.join(open_keys)}. "
+                "Choose one value of each with `where`."
+            )

@@ -74,11 +74,13 @@ def _source(entry: GeodataEntry) -> tuple[Any, bool]:
 
 
 def _read_layer(entry: GeodataEntry, source: Any, lacks_code_page: bool) -> Any:
-    layers = [name for name, kind in pyogrio.list_layers(source) if kind]
+    every = pyogrio.list_layers(source)
+    layers = [name for name, kind in every if kind]
     if entry.layer not in layers and (entry.layer or len(layers) > 1):
         raise InputError(f"{entry.file}: set `layer` to one of: {listing(layers)}.")
+    is_unnamed = isinstance(source, bytes) and len(every) == 1  # so each reading names it anew
     options = {
-        "layer": entry.layer or next(iter(layers), None),
+        "layer": entry.layer or (None if is_unnamed else next(iter(layers), None)),
         "force_2d": True,
         "on_invalid": "fix",
     }

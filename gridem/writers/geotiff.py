@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import rasterio
 import rasterio.shutil
+from rasterio._err import CPLE_BaseError  # GDAL's own errors, which have no public name
 from rasterio.errors import RasterioError
 from rasterio.transform import Affine
 
@@ -52,7 +53,7 @@ class GeoTiffWriter(DatasetWriter):
                     ours = paths[number * count : (number + 1) * count]
                     self._write_variable(*variables[name], part.edges, ours)
                     advance(1 / len(self.variables))
-        except RasterioError as error:
+        except (RasterioError, CPLE_BaseError) as error:
             raise OSError(errno.EIO, str(error)) from error
 
     def _write_variable(

@@ -63,3 +63,6 @@ def bring_back(targets: Iterable[Path], aside: Aside) -> None:
     for target in targets:
         if aside(target).exists() and not target.exists():
             aside(target).rename(target)
+        elif aside(target).is_file() and aside(target).samefile(target):
+            with suppress(OSError):
+                aside(target).unlink()

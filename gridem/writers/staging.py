@@ -122,7 +122,7 @@ def staging(stage: Stage, is_run: bool = True) -> Iterator[None]:
         with _held(stage.folder):
             try:
                 stage.scratch.sweep(stage.folders, "partial")
-                bring_back(stage.targets, stage.scratch.old)
+                bring_back(stage.targets, stage.scratch.old)  # what a killed run set aside
                 yield
                 with uninterrupted():
                     _finish(stage, is_run)
