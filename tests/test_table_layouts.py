@@ -161,6 +161,8 @@ def test_numbers_are_not_guessed(tmp_path, cells, words):
         (["2019-02-01"], {}),
         (["01.02.2019"], {}),
         (["20190201"], {}),
+        (["1 Feb 2019"], {}),
+        (["01-FEB-2019"], {}),
         (["43497"], {}),
         (["01/02/2019", "13/02/2019"], {}),
         (["02/01/2019", "02/13/2019"], {}),
@@ -214,7 +216,7 @@ def test_a_total_in_a_column_that_gridem_does_not_read(site, total, tj, words):
         ("id,year,n\nA,2011,80\nB,2011,20", {}),
         ("id,sex,n\nA,f,50\nA,m,30\nA,Total,80\nB,Total,20", {}),
         (
-            "nace,geo\\TIME_PERIOD\t2018 \t2019 \nC,A\t1 \t80 p\nC,B\t: \t20 \nC,FR1\t5 \t5 \nF,A\t1\t7",
+            "nace,geo\\TIME_PERIOD\t2018 \t2019\nC,A\t1\t80 p\nC,B\t: \t20\nC,FR\t5\t5\nF,A\t1\t7",
             {"region": "geo", "value": 2019, "where": {"nace": "C"}},
         ),
     ],
@@ -230,6 +232,12 @@ def test_a_statistics_breakdowns_do_not_add_up_in_a_proxy(site):
     file = site.table("n.tsv", "nace,geo\\TIME_PERIOD\t2019\nC,A\t8\nTOTAL,A\t20\n")
     with pytest.raises(InputError, match=r"add up over nace \(C, TOTAL\)"):
         site.load(proxies={"n": {"file": file, "region": "geo", "value": "2019"}}).check()
+
+
+def test_a_plant_may_be_named_total_but_a_sum_row_is_none(site):
+    blank = dict.fromkeys(("sector", "fuel", "unit"), "")
+    site.plants({"name": "Total"}, {"id": "Q"}, {"id": "Total", "amount": 2, "lat": 100, **blank})
+    assert site.inventory()["source"].tolist() == ["P", "Q"]
 
 
 def test_where_runs_no_code(site):

@@ -11,6 +11,8 @@ _OFFSET = r"(:\d\d(?:\.\d+)?)\s*(?:Z|[+-]\d\d(?::?\d\d)?)$"
 _CLOCK = r"(?:[ T,]+(\d{1,2}):(\d\d)(.*))?"
 _YEAR_LAST = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4})" + _CLOCK)
 _YEAR_FIRST = re.compile(r"(\d{4})[./-](\d{1,2})[./-](\d{1,2})" + _CLOCK)
+_NAMED = re.compile(r"(\d{1,2})[ .-]+([A-Za-z]{3})[a-z]*[ .-]+(?=\d{4})")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DIGITS = re.compile(r"(\d{4})(\d\d)(\d\d)(?:(\d\d):?(\d\d)?(:\d\d)?)?")
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")  # days since 1899-12-30, from 1954 to 2119
 _HALF_DAY = re.compile(r"\s*([ap])\.?m\.?$", re.IGNORECASE)
@@ -65,6 +67,8 @@ def _iso(cell: str, order: str | None) -> str:
     if _SERIAL.fullmatch(cell):
         days = pd.Timedelta(days=float(cell.replace(",", ".")))
         return (pd.Timestamp(1899, 12, 30) + days).round("min").isoformat()
+    if (named := _NAMED.match(cell)) and named[2].lower() in _MONTHS:
+        cell = f"{named[1]}.{_MONTHS.index(named[2].lower()) + 1}.{cell[named.end() :]}"
     if found := _YEAR_LAST.fullmatch(cell):
         day, mark, month, year, hour, minute, rest = found.groups()
         day, month = (month, day) if order == "mdy" and mark != "." else (day, month)

@@ -1,7 +1,6 @@
 """Finding, decoding and fingerprinting users' files."""
 
 import codecs
-import gzip
 import hashlib
 import io
 import re
@@ -12,6 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from isal import igzip, isal_zlib
 from pydantic import BaseModel
 
 from gridem.config import GridEntry, TableEntry, WeatherEntry
@@ -19,6 +19,7 @@ from gridem.errors import InputError, warn
 from gridem.inputs import limits
 
 _BYTES_AT_ONCE = 2**22
+_DAMAGE = (OSError, EOFError, zlib.error, isal_zlib.error, zipfile.BadZipFile, RuntimeError)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,7 +44,7 @@ def read_bytes(path: Path, most: int = limits.UNPACKED_BYTES) -> bytes:
         with ExitStack() as stack:
             file: Any = stack.enter_context(existing(path).open("rb"))
             if file.peek(2).startswith(b"\x1f\x8b"):
-                file = stack.enter_context(gzip.open(file))
+                file = stack.enter_context(igzip.open(file))
             for _ in range(most // _BYTES_AT_ONCE + 1):  # counted first, to hold none of a bomb
                 if not file.read(_BYTES_AT_ONCE):
                     break
@@ -55,7 +56,7 @@ def read_bytes(path: Path, most: int = limits.UNPACKED_BYTES) -> bytes:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = members_of(archive, path, most)
             return archive.read(members[0]) if len(members) == 1 else content
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+    except _DAMAGE as error:
         raise InputError(f"{path}: cannot be read ({error}). Check the file.") from None
 
 

@@ -22,6 +22,10 @@ def drop_totals(table: Table, *names: str, regions: Container[str] | None = None
         is_total = _says_total(text, regions or ())
         if name in ("id", "name") and is_total.any():
             is_placed = (table.text("lon") != "") | (table.text("region") != "")
+            if table.has("sector") and table.has("fuel"):  # a sum row may add up positions too
+                is_placed &= (
+                    table.text("sector") + table.text("fuel") + table.text("pollutant") != ""
+                )
             ids = table.text("id")
             is_total &= ~is_placed & ~ids.isin(ids[is_placed & (ids != "")])
         if not is_total.all():
