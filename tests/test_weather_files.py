@@ -98,6 +98,11 @@ def test_real_era5_files_against_cdo(shared, name):
     assert np.c_[lon.values.ravel(), lat.values.ravel(), kelvin] == approx(expected, abs=1e-3)
 
 
+def test_a_field_of_another_name_is_taken_aloud(west):
+    era5().rename("d2m").to_netcdf(west.folder / "t.nc")
+    assert "'d2m' is taken as the mean air temperature" in west.warnings(weather="t.nc")
+
+
 def test_monthly_means_are_refused(west):
     era5().resample(time="MS").mean().to_netcdf(west.folder / "t.nc")
     months = pd.date_range("2019-01-01", periods=12, freq="MS")

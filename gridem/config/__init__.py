@@ -193,7 +193,10 @@ class SourceEntry(GeodataEntry):
         if self.includes_points and self.kind != "area":
             raise ValueError("'includes_points' belongs to an area table. Move it there.")
         if (self.crs or self.layer) and self.kind != "line":
-            raise ValueError("'crs' and 'layer' belong to line sources. Remove them.")
+            raise ValueError(
+                "'crs' and 'layer' belong to line sources. Remove them, and give plants' positions "
+                "in WGS 84 degrees."
+            )
         return self
 
 

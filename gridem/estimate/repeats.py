@@ -6,6 +6,9 @@ import pandas as pd
 from gridem.errors import warn
 from gridem.estimate.scopes import overlaps, scope_keys, scope_size
 from gridem.inputs.sources import row_places
+from gridem.inputs.total_rows import ROUNDING
+
+_NEAR = 0.5
 
 
 def without_repeats(known: pd.DataFrame) -> pd.DataFrame:
@@ -32,10 +35,15 @@ def without_repeats(known: pd.DataFrame) -> pd.DataFrame:
 
 def without_total_rows(rows: pd.DataFrame) -> pd.DataFrame:
     """Rows of fuel use add up, but not one that is the sum of others inside it in its table."""
-    is_sum = pd.Series(False, rows.index)
+    is_sum, is_near = pd.Series(False, rows.index), pd.Series(False, rows.index)
     for _, same in rows[rows["kind"] == "area"].groupby(["file", "base", "activity"]):
         if len(np.unique(size := scope_size(same))) > 1:
-            is_sum[same.index] = _are_sums(same, size)
+            is_sum[same.index], is_near[same.index] = _are_sums(same, size)
+    if is_near.any():
+        warn(
+            f"{row_places(rows[is_near])}: this amount adds to the rows for its parts, whose sum "
+            "is not far from it. If it is their total, leave it or them out with `where`."
+        )
     if is_sum.any():
         warn(
             f"{row_places(rows[is_sum])}: left out, as this amount equals the sum of the rows for "
@@ -44,16 +52,19 @@ def without_total_rows(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[~is_sum]
 
 
-def _are_sums(rows: pd.DataFrame, size: np.ndarray) -> np.ndarray:
-    """From the smallest scopes up, so that a country's total does not count its states' totals."""
+def _are_sums(rows: pd.DataFrame, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which rows are sums, and which others are near one.
+
+    From the smallest scopes up, so that a country's total does not count its states' totals.
+    """
     pairs, code = overlaps(rows, rows).query("inside"), rows["region"].to_numpy()
     scope, row = pairs["scope"].to_numpy(), pairs["row"].to_numpy()
     amount, is_sum = rows["amount"].to_numpy(), np.zeros(len(rows), bool)
 
-    def equals_parts(is_part: np.ndarray, least: int) -> np.ndarray:
+    def equals_parts(is_part: np.ndarray, least: int, rtol: float = ROUNDING) -> np.ndarray:
         ours = is_part & ~is_sum[row]
         total, count = (np.bincount(scope[ours], v, len(rows)) for v in (amount[row[ours]], None))
-        return (count >= least) & (amount > 0) & np.isclose(total, amount, rtol=0.002, atol=0)
+        return (count >= least) & (amount > 0) & np.isclose(total, amount, rtol=rtol, atol=0)
 
     # A city state stands under its own code and its one district's, which is the longer.
     length = np.array(list(map(len, code)))
@@ -61,4 +72,4 @@ def _are_sums(rows: pd.DataFrame, size: np.ndarray) -> np.ndarray:
     is_sum |= is_twin
     for one in np.unique(size)[1:]:
         is_sum |= equals_parts((size[scope] == one) & (size[row] < one), 2)
-    return is_sum
+    return is_sum, equals_parts(size[row] < size[scope], 1, _NEAR) & ~is_sum

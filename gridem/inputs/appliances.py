@@ -16,10 +16,14 @@ _ROUNDING = 0.0015  # three thirds of 0.333
 
 def read_mix(entry: TableEntry, year: int, regions: Regions | None) -> pd.DataFrame:
     table = Table.read(entry)
+    if table.has("share") and not table.has("share_pct"):
+        shares = table.text("share")
+        if "%" in table.header_of("share") or shares.str.endswith("%").all():
+            table.put("share_pct", shares)
     column, whole = ("share_pct", 100) if table.has("share_pct") else ("share", 1)
     table.require("fuel", "technology", column)
     keep_year(table, year)
-    drop_totals(table, "technology")
+    drop_totals(table, "technology", "fuel")
     for name in ("fuel", "technology", column):
         table.filled(name)
     mix = pd.DataFrame(

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from itertools import islice
 
 from gridem.config import TableEntry
-from gridem.errors import InputError
+from gridem.errors import InputError, listing, warn
 from gridem.inputs import layouts, limits
 from gridem.inputs.files import decoded, read_bytes
 from gridem.inputs.header import SEARCHED_ROWS, asked_for, framed, header_score
@@ -86,8 +86,22 @@ def _rows(text: str, separator: str, entry: TableEntry) -> Rows:
     text = re.sub(r'(?m)^# .*".*$', "#", text) if "# " in text else text
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     try:
-        return dict(enumerate(reader, start=1))
+        rows = dict(enumerate(reader, start=1))
     except csv.Error as error:
         raise InputError(
             f"{entry.file}, row {reader.line_num}: not valid CSV ({error}). Check its quotes."
         ) from None
+    if reader.line_num > len(rows):
+        _point_out_swallowed(rows, separator, entry)
+    return rows
+
+
+def _point_out_swallowed(rows: Rows, separator: str, entry: TableEntry) -> None:
+    """Two stray quotes make one cell of all that lies between them."""
+    doubtful = [
+        number
+        for number, cells in rows.items()
+        if any("\n" in cell and cell.count(separator) >= len(cells) - 1 > 1 for cell in cells)
+    ]
+    if doubtful:
+        warn(f"{entry.file}, row {listing(doubtful)}: a cell seems to hold rows. Check its quotes.")

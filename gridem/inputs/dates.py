@@ -23,7 +23,7 @@ def read_times(table: Table, name: str, *by: pd.Series) -> tuple[pd.Series, bool
 
     One row a day (for each group of `by`) gives the dates as written, whatever their times.
     """
-    given = table.text(name)
+    given = _with_clock(table, name)
     try:
         text = _as_iso(given, table.entry.dates)
     except ValueError as error:
@@ -46,6 +46,18 @@ def read_times(table: Table, name: str, *by: pd.Series) -> tuple[pd.Series, bool
         cause = "'{}' has no UTC offset, but other rows have. Give all rows one."
         table.refuse(~zoned & times.notna(), cause, text)
     return times.dt.tz_localize(None), bool(zoned.any())
+
+
+def _with_clock(table: Table, name: str) -> pd.Series:
+    """Date and time may have a column each. Of an interval, the start counts."""
+    text = table.text(name)
+    if name in ("date", "time") and table.header_of("date") != table.header_of("time"):
+        clock = table.text("time").str.replace(
+            r"^(\d\d?:\d\d)\s*-\s*\d\d?:\d\d$", r"\1", regex=True
+        )
+        if table.has("date") and clock.str.match(r"\d\d?:\d\d").all():
+            text = table.text("date").str.removesuffix(" 00:00:00") + " " + clock
+    return text.str.replace(r"(:\d\d) - \d.*", r"\1", regex=True)
 
 
 def _as_iso(text: pd.Series, order: str | None) -> pd.Series:

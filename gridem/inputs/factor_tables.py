@@ -5,6 +5,7 @@ import pandas as pd
 from gridem import vocabulary
 from gridem.config import TableEntry
 from gridem.inputs.eea import is_eea_export, read_eea_export
+from gridem.inputs.numbers import marks_shown
 from gridem.inputs.regions import Regions
 from gridem.inputs.table import Table
 from gridem.inputs.wide import lengthen
@@ -23,9 +24,9 @@ _OPTIONAL = (
 
 def _bound(table: Table, name: str) -> pd.Series:
     """A note in this column, such as n/a, must not stop a run that needs no bounds."""
-    text = (
-        table.text(name).str.replace(",", ".") if table.entry.decimal == "," else table.text(name)
-    )
+    text = table.text(name)
+    if (table.entry.decimal or "".join(marks_shown(text))) == ",":
+        text = text.str.replace(",", ".")
     values = pd.to_numeric(text, errors="coerce").astype(float).where(lambda v: v.between(0, 1e300))
     table.point_out(values.isna() & (text != ""), f"`{name}` is no bound, and is not used.")
     return values
@@ -71,7 +72,7 @@ def read_factor_table(entry: TableEntry, regions: Regions | None) -> pd.DataFram
     factors.loc[is_outside, ["low", "high"]] = float("nan")
     is_carbon = factors["unit"].map(is_of_carbon) & ~factors["pollutant"].str.startswith("CO2")
     table.refuse(is_carbon, "{} is a unit for CO2. Give the pollutant's own mass.", factors["unit"])
-    table.finish(_OPTIONAL, regions.level_pattern if regions else "")
+    table.finish(_OPTIONAL, "^year$|^country$" + (f"|{regions.level_pattern}" if regions else ""))
     # Without a technology, only a factor for a sector of processes is meant for them.
     is_general = ~factors["sector"].str.split("|").str[0].isin(vocabulary.PROCESS_SECTORS)
     is_general &= factors["technology"] == ""

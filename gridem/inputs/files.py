@@ -19,7 +19,7 @@ from gridem.errors import InputError, warn
 from gridem.inputs import limits
 
 _BYTES_AT_ONCE = 2**22
-_DAMAGE = (OSError, EOFError, zlib.error, isal_zlib.error, zipfile.BadZipFile, RuntimeError)
+_DAMAGE: Any = (OSError, EOFError, zlib.error, isal_zlib.error, zipfile.BadZipFile, RuntimeError)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -156,6 +156,10 @@ def _drop_notes(body: Rows, width: int, entry: TableEntry) -> None:
         if re.match(r"#(\s|#|$)|//", body[number][0]) or sum(map(bool, body[number])) < min(
             width, 3
         ):
+            if re.fullmatch(r"# \d\d?", body[number][0]) and len(body[number]) == width:
+                warn(
+                    f"{entry.file}, row {number}: left out as a comment. If it is none, drop '# '."
+                )
             del body[number]
         else:
             doubtful.append(number)

@@ -10,10 +10,17 @@ import shapely
 from gridem.config import ProxyEntry
 from gridem.errors import InputError, listing, warn
 from gridem.inputs.geodata import Features, read_features
+from gridem.inputs.overlaps import point_out_levels
 from gridem.inputs.raster import is_raster, open_raster
 from gridem.inputs.regions import Members, Regions, membership
 from gridem.inputs.table import Table
-from gridem.inputs.total_rows import check_keys, drop_breakdown_totals, drop_totals
+from gridem.inputs.total_rows import (
+    ROUNDING,
+    check_keys,
+    drop_breakdown_totals,
+    drop_totals,
+    point_out_breakdowns,
+)
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,7 @@ def read_proxy(
         with open_raster(entry):
             return None
     _refuse_keys(entry, "a table or vector file", "kind", "classes", "band", "nodata", "variable")
-    return _table_proxy(entry, regions, year) if entry.region else _feature_proxy(entry)
+    return _table_proxy(entry, regions, year) if entry.region else _feature_proxy(entry, year)
 
 
 def _refuse_keys(entry: ProxyEntry, kind: str, *keys: str) -> None:
@@ -59,9 +66,29 @@ def _weights(table: Table, column: str) -> pd.Series:
     return values.fillna(0)
 
 
-def _feature_proxy(entry: ProxyEntry) -> FeatureProxy:
-    features = read_features(entry)
-    values = _weights(features.table, entry.value).to_numpy() if entry.value else None
+def _places(features: Features) -> np.ndarray:
+    """A number per row, which rows of the same extent share."""
+    bounds = pd.DataFrame(shapely.bounds(features.parts)).groupby(features.owner).first()
+    bounds = bounds.reindex(range(len(features.table.cells)))
+    return bounds.groupby(list(bounds), sort=False, dropna=False).ngroup().to_numpy()
+
+
+def _of_one_year(features: Features, year: int | None) -> Features:
+    if not features.table.has("year"):
+        return features
+    kept = _one_year(features.table, _places(features), year)
+    features.table.keep(kept)
+    ours = kept[features.owner]
+    owner = (np.cumsum(kept) - 1)[features.owner[ours]]
+    return Features(features.table, features.parts[ours], owner, features.crs)
+
+
+def _feature_proxy(entry: ProxyEntry, year: int | None) -> FeatureProxy:
+    features, values = read_features(entry), None
+    if entry.value:
+        features = _of_one_year(features, year)
+        values = _weights(features.table, entry.value).to_numpy()
+        point_out_breakdowns(features.table, [_places(features)], rows=False)
     features.table.finish()
     dimensions = np.unique(shapely.get_dimensions(features.parts))
     if len(dimensions) != 1:
@@ -69,6 +96,8 @@ def _feature_proxy(entry: ProxyEntry) -> FeatureProxy:
             f"{entry.file}: it mixes points, lines and polygons. "
             "Choose one kind with `where`, and join several proxies with `blend`."
         )
+    if dimensions[0] == 2 and entry.value:
+        point_out_levels(features)
     return FeatureProxy(features, values, int(dimensions[0]))
 
 
@@ -76,19 +105,25 @@ def _are_sums(members: pd.Series, values: pd.Series, is_total: pd.Series, count:
     """Which of the overlapping rows just add up the others inside them."""
     inside = membership(list(members), count)
     shares = (values / members.map(len).clip(lower=1)).mask(is_total, 0).to_numpy()
-    return is_total.to_numpy() & np.isclose(inside @ (shares @ inside), values, rtol=0.002, atol=0)
+    return is_total.to_numpy() & np.isclose(
+        inside @ (shares @ inside), values, rtol=ROUNDING, atol=0
+    )
 
 
-def _keep_one_year(table: Table, column: str, year: int | None) -> None:
-    """A proxy may be of any year, but a region's years must not add up."""
+def _one_year(table: Table, places: np.ndarray, year: int | None) -> np.ndarray:
+    """The rows to keep. A proxy may be of any year, but a place's years must not add up."""
     years = table.text("year")
-    if (years.groupby(table.text(column).array).nunique() > 1).any():
-        if not (years == str(year)).any():
-            raise InputError(
-                f"{table.entry.file}: it has the years {listing(years)}, but not {year}. Choose "
-                "one with `where`."
-            )
-        table.keep(years == str(year))
+    has_several = years.groupby(places).nunique() > 1
+    if has_several.mean() < 0.5:  # a few buildings of different age may share an address
+        if has_several.any():
+            warn(f"{table.entry.file}: some places add up over the years {listing(years, 4)}.")
+        return np.ones(len(years), bool)
+    if not (years == str(year)).any():
+        raise InputError(
+            f"{table.entry.file}: it has the years {listing(years)}, but not {year}. Choose one "
+            "with `where`."
+        )
+    return (years == str(year)).to_numpy()
 
 
 def _rows_by_region(entry: ProxyEntry, regions: Regions, year: int | None) -> Table:
@@ -100,7 +135,7 @@ def _rows_by_region(entry: ProxyEntry, regions: Regions, year: int | None) -> Ta
         codes = table.text(column)
         table.leave_out([code not in regions for code in codes], "the regions lack {}", codes)
         check_keys(table)
-    _keep_one_year(table, column, year)
+    table.keep(_one_year(table, table.text(column).to_numpy(), year))
     table.blank_missing(entry.value or "", is_told=False)
     drop_breakdown_totals(table, entry.value or "", column)
     return table
@@ -118,6 +153,7 @@ def _table_proxy(entry: ProxyEntry, regions: Regions, year: int | None) -> Table
     members, values = members[table.cells.index], values[table.cells.index]
     cause = "region '{}' overlaps other rows and would count twice. Keep one level with `where`."
     table.refuse(is_total[table.cells.index], cause, table.text(column))
+    point_out_breakdowns(table, [table.text(column)])
     table.finish()
     if absent := [code for position, code in enumerate(regions.ids) if position not in cover]:
         warn(f"{entry.file}: no row for {listing(absent)}, so they get no weight. Add rows.")

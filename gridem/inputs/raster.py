@@ -20,6 +20,7 @@ from gridem.inputs.geodata import check_degrees, file_crs
 _NETCDF_LOCK = threading.Lock()  # the library takes one thread at a time
 _SUFFIXES = (".tif", ".tiff", ".vrt", ".asc", ".img", ".bil", ".nc", ".nc4", ".grd")
 _FILL_VALUES = (-1, -9, -99, -200, -999, -9999, -99999, -32767, -32768, -(2**31), 1 - 2**31)
+_HIGH_FILL = 1e20  # of climate models
 _CACHE_BYTES = 128 * 2**20
 
 
@@ -69,13 +70,19 @@ class Raster:
 
     def _drop_fill_values(self, values: np.ndarray, stored: np.ndarray) -> None:
         """The usual marks of no data, where the file does not declare them."""
-        if (is_negative := values < 0).any():
-            is_fill = is_negative & (np.isin(stored, _FILL_VALUES) | (stored.astype(float) < -1e30))
-            for fill in np.unique(stored[is_fill]):
-                warn(
-                    f"{self.entry.file}: {fill:g} is taken as no data. Set `nodata` to confirm it."
-                )
-            values[is_fill] = 0
+        is_fill = values < 0
+        if is_fill.any():
+            is_fill &= np.isin(stored, _FILL_VALUES) | (stored.astype(float) < -1e30)
+        if self.entry.nodata is None and self._dataset.nodata is None and not self.entry.classes:
+            highest = np.iinfo(stored.dtype).max if stored.dtype.kind in "iu" else _HIGH_FILL
+            is_highest = (stored == highest) & (values > 0)
+            if highest > 255:
+                is_fill |= is_highest
+            elif is_highest.any():  # which a count may well reach
+                warn(f"{self.entry.file}: {highest} counts. If it marks no data, set `nodata`.")
+        for fill in np.unique(stored[is_fill]):
+            warn(f"{self.entry.file}: {fill:.10g} is taken as no data. `nodata` confirms it.")
+        values[is_fill] = 0
 
     def _check(self, values: np.ndarray) -> None:
         bad = values[(values < 0) | (values > 1e30)]
@@ -102,7 +109,10 @@ def _source(entry: ProxyEntry) -> Path | str:
         ]
         if entry.variable not in maps and (entry.variable or len(maps) != 1):
             raise InputError(f"{path}: set `variable` to one of: {listing(maps)}.")
-        return f'netcdf:"{path}":{entry.variable or maps[0]}'
+        name = entry.variable or maps[0]
+        if (last := file[name].dimensions[-1]).lower() in ("lat", "latitude", "y"):
+            raise InputError(f"{path}: '{name}' has {last} as its last dimension. Transpose it.")
+        return f'netcdf:"{path}":{name}'
     return path
 
 

@@ -13,9 +13,11 @@ from gridem.errors import InputError, listing, suggest, warn
 from gridem.inputs.amounts import can_lack_amounts, read_amounts
 from gridem.inputs.details import NUMBERS, read_details
 from gridem.inputs.geodata import Features, read_features
+from gridem.inputs.header import is_unit
 from gridem.inputs.omissions import keep_sources
 from gridem.inputs.regions import Regions
 from gridem.inputs.table import Table
+from gridem.inputs.total_rows import point_out_breakdowns
 from gridem.inputs.wide import lengthen
 
 _OPTIONAL = ("year", "technology", "variant", "controls", "coal", "load", "pollutant", *NUMBERS)
@@ -23,6 +25,7 @@ _LOOKS_MEANT = (
     "pct|mg(kg)?[a-z]{0,2}$|mgkg|control|sul(ph|f)ur|^ncv|appliance|gasprof|mbar"
     "|^(nox|so2|sox|pm|co2|nmvoc|nh3).*(t|kg)$"
 )
+_LABELS = ("sector", "fuel", "pollutant", "technology", "variant", "controls")
 _LOADS = ("base", "middle", "peak")
 _REQUIRED = {"area": ("region", "sector"), "point": ("id",), "line": ("sector",)}
 
@@ -77,7 +80,7 @@ def read_source(
     is_fuel_use = table.text("pollutant") == ""
     table.filled("fuel", is_fuel_use)
     table.filled("sector", is_fuel_use | (entry.kind != "point"))
-    _point_out_years(table, year, entry)
+    _point_out_doubts(table, entry, rows)
     table.finish(_OPTIONAL, _LOOKS_MEANT)
     return rows
 
@@ -90,25 +93,27 @@ def keep_year(table: Table, year: int) -> None:
             f"{table.entry.file}: no row is for {year}, only for {listing(table.text('year'))}. "
             "Change the config's `year`, or add rows."
         )
+    if not kept.all():
+        table.point_out(years.isna(), f"its year is blank, so it counts for {year}. Fill it in.")
     table.keep(kept)
 
 
-def _point_out_years(table: Table, year: int, entry: SourceEntry) -> None:
-    """Rows for several years would add up, if their column has a name that gridem does not know."""
-    if table.has("year") or not table.text(_REQUIRED[entry.kind][0]).duplicated().any():
-        return
-    keys = [table.text(name) for name in ("id", "region", "sector", "fuel", "pollutant")]
-    for name, cells in table.cells.items():
-        is_years = (cells == str(year)).any() and cells.str.fullmatch(r"(19|20)\d\d|").all()
-        if (
-            is_years
-            and not table.is_read(str(name))
-            and (cells.groupby([key.array for key in keys]).nunique() > 1).any()
-        ):
-            warn(
-                f"{entry.file}: rows add up although '{name}' has the years {listing(cells, 4)}. "
-                f"If it is the year of the amount, set `columns: {{year: {name}}}`."
-            )
+def _point_out_doubts(table: Table, entry: SourceEntry, rows: pd.DataFrame) -> None:
+    """A plant's units have their own names, so only its known emissions are doubted for that."""
+    if entry.kind != "line":
+        keys = [table.text("id" if entry.kind == "point" else "region"), table.text("capacity_mw")]
+        keys += [rows[name] for name in _LABELS]
+        is_doubted = (rows["given"] != "") & ((rows["pollutant"] != "") | (entry.kind == "area"))
+        point_out_breakdowns(table, keys, is_doubted.to_numpy())
+    cobalt = "'Co' is read as carbon monoxide. If it is cobalt, leave it out with `where`."
+    table.point_out(table.text("pollutant") == "Co", cobalt)
+    if unit := table.entry.set.get("unit"):
+        for name, cells in table.cells.items():
+            is_ours = table.is_read(str(name)) or not is_unit(cells.iloc[0])
+            if not is_ours and (cells != unit).any() and all(map(is_unit, cells.unique())):
+                warn(
+                    f"{entry.file}: `set` makes the unit {unit}, but '{name}' has {listing(cells)}."
+                )
 
 
 def _lines(features: Features) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from gridem.inputs.header import bare_key
 from gridem.inputs.layouts import Sheet
 from gridem.inputs.numbers import EITHER_WAY, marks_shown, parsed, tidied
 from gridem.inputs.sheets import MERGED
+from gridem.inputs.where import is_in, may_continue
 from gridem.vocabulary import label_key
 
 _MISSING = r"(?i)NE|NR|C|NA|N/A|#N/A|n\.a\.|nan|null|none|[:x.…/–—-]|\.\.+|-99+9([.,][09]*)?"
@@ -52,14 +53,16 @@ class Table:
             # A name of both kinds means their column, which is the one that users look at.
             column = renamed[name] if name in renamed and not self.has(name) else None
             column = self.text(self._named(name)) if column is None else column
-            matches = kept & _is_in(column, allowed)
+            matches = kept & is_in(column, allowed)
             if not matches.any():
                 raise InputError(
                     f"{self.entry.file}: `where` leaves no row. For '{name}', use one of: "
                     f"{listing(column[kept])}."
                 )
             kept = matches
-            if len(allowed) > 1 and (idle := [a for a in allowed if not _is_in(column, [a]).any()]):
+            doubt = f"`where` leaves it out, as '{name}' is blank. Fill in the label that holds."
+            self.point_out(may_continue(column, matches), doubt)
+            if len(allowed) > 1 and (idle := [a for a in allowed if not is_in(column, [a]).any()]):
                 warn(f"{self.entry.file}: `where` finds no row whose {name} is {listing(idle)}.")
         for name in filter(self.has, self.entry.set):
             if (theirs := self.text(name)[kept]).nunique() > 1:
@@ -288,12 +291,3 @@ def _normalised(text: pd.Series) -> pd.Series:
     if "".join(text.tolist()).isascii():
         return text
     return text.str.normalize("NFC").str.replace("[\u200b\ufeff\u00ad]", "", regex=True).str.strip()
-
-
-def _is_in(column: pd.Series, allowed: list[str]) -> np.ndarray:
-    """As words in any case and spacing, or as numbers, which YAML makes of `01` and `3.0`."""
-    numbers = pd.to_numeric(pd.Series(allowed, dtype=object), errors="coerce").dropna()
-    words, cells = {label_key(one) for one in allowed if one[:1].isalpha()}, column.unique()
-    is_equal = pd.to_numeric(pd.Series(cells, dtype=object), errors="coerce").isin(numbers)
-    alike = [cell for cell in cells.tolist() if label_key(cell) in words]
-    return column.isin([*allowed, *alike, *cells[is_equal.to_numpy()]]).to_numpy()

@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Container
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gridem.errors import InputError, listing
+from gridem.errors import InputError, listing, warn
 from gridem.inputs.table import Table
 from gridem.vocabulary import label_key
 
 _TOTAL = re.compile(r"(grand|national|sub)?total[se]?|sum|summe|(ins)?gesamt|zusammen|totaal|all")
 _IN_A_LABEL = r"(?i)\b(?:(?:sub)?total[se]?|sum|summe|(?:ins)?gesamt|zusammen|totaal|all)\b"
-_ROUNDING = 0.005
+_DATED = r"(\d\d?[./]\d\d?[./])?(19|20)\d\d([-/A-Z][-\w:. ]*)?|"
+ROUNDING = 0.02  # by which a printed total may miss the sum of its printed parts
 
 
 def drop_totals(table: Table, *names: str, regions: Container[str] | None = None) -> None:
@@ -54,7 +56,7 @@ def drop_breakdown_totals(table: Table, value: str, *keys: str) -> None:
     amounts = pd.Series(table.numbers(value).to_numpy())
     parts = amounts.mask(is_total).groupby(group).transform("sum")
     whole = amounts.where(is_total).groupby(group).transform("max")
-    is_sum = is_total & np.isclose(whole, parts, rtol=_ROUNDING, atol=0)
+    is_sum = is_total & np.isclose(whole, parts, rtol=ROUNDING, atol=0)
     table.point_out(
         (is_total & ~is_sum).to_numpy(),
         "it is called a total, but is not the sum of the rows beside it, so it adds to them. If it "
@@ -77,3 +79,31 @@ def check_keys(table: Table) -> None:
                 f"{table.entry.file}: its rows would add up over {' and '.join(open_keys)}. "
                 "Choose one value of each with `where`."
             )
+
+
+def point_out_breakdowns(table: Table, keys: list[Any], rows: Any = True) -> None:
+    """Rows with the same `keys` add up, although a column that is not read tells them apart.
+
+    Outside the mask `rows`, only a column of years or dates is doubted. Call it after reading.
+    """
+    frame = pd.DataFrame({n: np.asarray(key) for n, key in enumerate(keys)})
+    if not (is_repeated := frame.duplicated(keep=False).to_numpy()).any():
+        return
+    group = frame[is_repeated].groupby(list(frame), sort=False).ngroup().to_numpy()
+    is_doubted = np.broadcast_to(rows, len(frame))[is_repeated]
+    chosen, labels = set(map(label_key, table.entry.where)), []
+    for name, cells in table.cells[is_repeated].items():
+        key = label_key(str(name))
+        if key in chosen or (table.is_read(str(name)) and key not in ("unit", "name")):
+            continue
+        varies = (cells.groupby(group).transform("nunique") > 1).to_numpy()
+        is_dated = cells.str.fullmatch(_DATED).all()
+        varies = varies if is_dated else varies & is_doubted
+        if varies.any() and (is_dated or not cells.str.fullmatch(r"[-+\d.,\s]*").all()):
+            labels.append(f"'{name}' ({listing(cells[varies], 4)})")
+    if labels:
+        warn(
+            f"{table.entry.file}: rows add up although they differ in {listing(labels, 3)}. If "
+            "those are totals and their parts, years or other measures, choose with `where`. If "
+            "all count, list them there."
+        )

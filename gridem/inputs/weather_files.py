@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from gridem.errors import InputError, listing
+from gridem.errors import InputError, listing, warn
 from gridem.inputs.files import existing
 
 _VARIABLES = ("t2m", "2t", "t2", "tas", "tg", "temperature", "air_temperature", "temp")
@@ -63,6 +63,10 @@ def temperature_field(
     name = variable or (usual[0] if len(usual) == 1 else "")
     if name not in fields:
         raise InputError(f"{path}: set `variable` to one of: {listing(fields)}.")
+    if not variable and name.lower() not in _VARIABLES:
+        warn(
+            f"the weather's '{name}' is taken as the mean air temperature. `variable` confirms it."
+        )
     field = fields[name].reset_coords(drop=True)
     others = [dim for dim in field.dims if dim not in (*times, *lon.dims, "expver")]
     if any(field.sizes[dim] > 1 for dim in others):

@@ -22,6 +22,7 @@ def lengthen(table: Table, value: str, year: int | None) -> None:
     if not table.has(value):
         _from_suffix(table, value) or _from_years(table, value, year) or _from_names(table, value)
     if table.has(value) and (unit := _split(table.header_of(value))[1]):
+        _point_out_milligrams(table, [unit])
         stated = table.text("unit")
         is_other = (stated != "") & (stated.str.replace(" ", "") != unit.replace(" ", ""))
         if "unit" not in table.entry.set:
@@ -31,6 +32,13 @@ def lengthen(table: Table, value: str, year: int | None) -> None:
         elif is_other.any():
             warn(f"{table.entry.file}: `set` replaces the header's unit, {unit}.")
         table.put("unit", stated.mask(stated == "", unit))
+
+
+def _point_out_milligrams(table: Table, units: list[str]) -> None:
+    if "mg" in units:  # headers are often put in lower case
+        warn(
+            f"{table.entry.file}: the header's mg is read as milligrams. For tonnes, write Mg or t."
+        )
 
 
 def _split(header: str) -> tuple[str, str]:
@@ -68,11 +76,12 @@ def _from_years(table: Table, value: str, year: int | None) -> bool:
 def _from_names(table: Table, value: str) -> bool:
     """A blank in such a column is no row, and not a zero."""
     replaced = {table.header_of(ours) for ours in table.entry.columns} - set(table.entry.columns)
-    names = [name for name in table.cells if name not in replaced]
+    names = [name for name in table.cells if name and name not in replaced]
     for kind, parse in _KINDS.items():
         found = {name: one for name in names if (one := _label(name, kind, parse, table))}
         if found and not table.has(kind):
             _check_columns(table, kind, found, names)
+            _point_out_milligrams(table, [unit for _, unit in found.values()])
             _stack(table, kind, value, found)
             return True
     return False
