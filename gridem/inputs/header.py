@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
 
+import numpy as np
 import pandas as pd
 
 from gridem.config import TableEntry
@@ -207,12 +208,15 @@ def _with_units(header: list[str], body: Rows) -> list[str]:
 def _frame(header: list[str], body: Rows, entry: TableEntry, first: int) -> pd.DataFrame:
     if len(header) * len(body) > limits.TABLE_CELLS:
         raise too_large(entry)
-    if long := [number for number, cells in body.items() if "".join(cells[len(header) :]).strip()]:
+    width = len(header)
+    odd = {number: cells for number, cells in body.items() if len(cells) != width}
+    if long := [number for number, cells in odd.items() if "".join(cells[width:]).strip()]:
         raise InputError(
             f"{entry.file}, row {listing(long)}: more cells than the {len(header)} of the header "
             f"in row {first}. Set `header` to its row or rows; in a CSV file, quote values that "
             "hold the separator."
         )
-    columns = islice(zip_longest(header, *body.values(), fillvalue=""), len(header))
-    stripped = {at: list(map(str.strip, cells[1:])) for at, cells in enumerate(columns)}
-    return pd.DataFrame(stripped, index=list(body), dtype="str").set_axis(header, axis=1)
+    rows = body | {number: (cells + [""] * width)[:width] for number, cells in odd.items()}
+    flat = pd.Series(list(chain.from_iterable(rows.values())), dtype="str").str.strip().array
+    columns = {at: flat[at::width] for at in range(width)}
+    return pd.DataFrame(columns, np.fromiter(rows, int)).set_axis(header, axis=1)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow
 
 _END = r"(?:[eE][+-]?\d+)?"
 _STYLES = {
@@ -56,5 +57,9 @@ def parsed(text: pd.Series, mark: str, has_typed: bool) -> pd.Series:
 
 
 def _floats(text: pd.Series) -> pd.Series:
-    numbers = pd.to_numeric(text.astype(object), errors="coerce").astype(float)
+    try:  # many times as fast, but all or nothing
+        cast = pyarrow.array(text.mask(text == "")).cast("float64")
+        numbers = pd.Series(cast.to_numpy(zero_copy_only=False), text.index)
+    except pyarrow.ArrowInvalid:
+        numbers = pd.to_numeric(text.astype(object), errors="coerce").astype(float)
     return numbers.where(np.isfinite(numbers))

@@ -19,7 +19,7 @@ from gridem.inputs.sheets import MERGED
 from gridem.inputs.where import is_in, may_continue
 from gridem.vocabulary import label_key
 
-_MISSING = r"(?i)NE|NR|C|NA|N/A|#N/A|n\.a\.|nan|null|none|[:x.…/–—-]|\.\.+|-99+9([.,][09]*)?"
+_MISSING = r"(NE|NR|C|NA|N/A|#N/A|n\.a\.|nan|null|none|[:x.…/–—-]|\.\.+|-99+9([.,][09]*)?)"
 _MEASURES = {"capacity_mw": "MW of fuel input", "exit_temperature": "K", "exit_velocity": "m/s"}
 _MEASURES |= {"stack_height": "m", "stack_diameter": "m", "ncv_mj_kg": "MJ/kg"}
 _MOST_CAUSES = 20
@@ -171,9 +171,7 @@ class Table:
 
     def is_missing(self, name: str) -> pd.Series:
         """Where a column has a publisher's sign for no value."""
-        text = self.text(name)
-        signs = [one for one in text.unique().tolist() if re.fullmatch(_MISSING, one)]
-        return text.isin(signs)
+        return self.text(name).str.fullmatch(_MISSING, case=False)
 
     def blank_missing(self, name: str, is_told: bool = True) -> None:
         if self.has(name) and (rows := self.is_missing(name)).any():

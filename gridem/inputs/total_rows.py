@@ -86,16 +86,22 @@ def point_out_breakdowns(table: Table, keys: list[Any], rows: Any = True) -> Non
 
     Outside the mask `rows`, only a column of years or dates is doubted. Call it after reading.
     """
-    frame = pd.DataFrame({n: np.asarray(key) for n, key in enumerate(keys)})
+    chosen = set(map(label_key, table.entry.where))
+    others = [
+        (name, cells)
+        for name, cells in table.cells.items()
+        if (key := label_key(str(name))) not in chosen
+        and (not table.is_read(str(name)) or key in ("unit", "name"))
+        and (cells != cells.iloc[0]).any()
+    ]
+    if not others:
+        return
+    frame = pd.DataFrame({n: getattr(key, "array", key) for n, key in enumerate(keys)})
     if not (is_repeated := frame.duplicated(keep=False).to_numpy()).any():
         return
     group = frame[is_repeated].groupby(list(frame), sort=False).ngroup().to_numpy()
-    is_doubted = np.broadcast_to(rows, len(frame))[is_repeated]
-    chosen, labels = set(map(label_key, table.entry.where)), []
-    for name, cells in table.cells[is_repeated].items():
-        key = label_key(str(name))
-        if key in chosen or (table.is_read(str(name)) and key not in ("unit", "name")):
-            continue
+    is_doubted, labels = np.broadcast_to(rows, len(frame))[is_repeated], []
+    for name, cells in ((name, cells[is_repeated]) for name, cells in others):
         varies = (cells.groupby(group).transform("nunique") > 1).to_numpy()
         is_dated = cells.str.fullmatch(_DATED).all()
         varies = varies if is_dated else varies & is_doubted
