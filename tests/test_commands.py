@@ -46,7 +46,7 @@ def test_estimate_needs_no_grid_and_takes_overrides(site):
         ({"unit": "knots"}, "unknown unit 'knots'", "Use one of: TJ"),
         ({"amount": -3}, "amount -3 is negative", "Give zero or more"),
         ({"amount": ""}, "'amount' is blank", "Fill it in"),
-        ({"amount": "1,234"}, "may mark thousands or decimals", "decimal"),
+        ({"amount": "1,234"}, "the mark in 1,234 may mark thousands or decimals", "Set `decimal"),
         ({"amount": "1,2,3"}, "amount '1,2,3' is not a number", "decimal"),
         ({"sector": "homes"}, "unknown sector 'homes'", "Use one of: public_power"),
         ({"pollutant": "NOx"}, "a row with a pollutant is a known emission", "Use kg"),
