@@ -1,15 +1,19 @@
 """Full disks, interruptions, and input that would exhaust the machine."""
 
+import asyncio
+import errno
 import gzip
 import json
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 from one_source import set_up
 from sites import CRS, total_kg
+from zarr.storage import LocalStore
 
 import gridem
 from gridem import InputError
@@ -149,3 +153,19 @@ def test_a_config_saved_on_windows(site, encoding):
 def test_a_config_is_plain_data_with_each_key_once(site, text, words):
     with pytest.raises(InputError, match=words):
         gridem.load(site.folder / site.table("c.yaml", text))
+
+
+def test_zarrs_late_writes_leave_nothing_after_a_fault(site, second_run, monkeypatch):
+    before, store = contents(site.folder / "out"), LocalStore.set
+
+    async def failing_or_late(self, key, value):
+        if key.endswith("/.zarray"):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        await asyncio.sleep(0.1 if key.endswith("/.zattrs") else 0)
+        await store(self, key, value)
+
+    monkeypatch.setattr(LocalStore, "set", failing_or_late)
+    with pytest.raises(InputError, match="e.zarr: cannot be written .No space left"):
+        second_run()
+    time.sleep(0.3)
+    assert contents(site.folder / "out") == before

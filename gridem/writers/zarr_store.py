@@ -12,6 +12,7 @@ from gridem.fields.dataset import build_dataset
 from gridem.fields.supply import Fields
 from gridem.parallel import pool
 from gridem.writers.base import DatasetWriter, Part
+from gridem.writers.closing_store import ClosingStore
 from gridem.writers.streaming import Advance, stream
 
 _FORMAT = 2  # which every reader has
@@ -27,7 +28,8 @@ class ZarrWriter(DatasetWriter):
 
     def write(self, fields: Fields, part: Part, paths: list[Path], advance: Advance) -> None:
         path, workers = paths[0], pool()
-        size = self._lay_out(fields, path)
+        with ClosingStore(path) as store:
+            size = self._lay_out(fields, store)
         if not workers.is_remote:
             self._write_region(fields, path, self.edges, advance)
             return
@@ -39,25 +41,26 @@ class ZarrWriter(DatasetWriter):
         for left_by_a_killed_worker in list(path.rglob("*.partial")):
             left_by_a_killed_worker.unlink(missing_ok=True)
 
-    def _lay_out(self, fields: Fields, path: Path) -> int:
+    def _lay_out(self, fields: Fields, store: ClosingStore) -> int:
         """All but the fields' values. It gives the steps in a chunk."""
         dataset = build_dataset(fields, self.output, self.edges, self.splits)
         encoding = {"_FillValue": None} | ({} if self.is_compressed else {"compressors": None})
         options: dict[str, Any] = {"zarr_format": _FORMAT, "consolidated": False, "mode": "a"}
         with dask.config.set(scheduler="threads", num_workers=pool().threads):
-            dataset.coords.to_dataset().to_zarr(path, **options)
+            dataset.coords.to_dataset().to_zarr(store, **options)
         bare = dataset.drop_vars(list(dataset.coords))
-        bare.to_zarr(path, encoding=dict.fromkeys(bare, encoding), compute=False, **options)
+        bare.to_zarr(store, encoding=dict.fromkeys(bare, encoding), compute=False, **options)
         others = [str(name) for name in dataset.coords if name not in dataset.dims]
-        group = zarr.open_group(path, zarr_format=2)
+        group = zarr.open_group(store, zarr_format=2)
         group.attrs.update(dataset.attrs | {"coordinates": " ".join(others)})
-        zarr.consolidate_metadata(str(path))
+        zarr.consolidate_metadata(store)
         return bare.chunks.get("time", (24,))[0]
 
     def _write_region(
         self, fields: Fields, path: Path, edges: np.ndarray, advance: Advance = lambda _: None
     ) -> None:
-        group = zarr.open_group(path, mode="r+", zarr_format=2)
+        store = ClosingStore(path)
+        group = zarr.open_group(store, mode="r+", zarr_format=2)
         offset = int(np.searchsorted(self.edges, edges[0]))
 
         def put(name: str, first: int, block: np.ndarray) -> None:
@@ -67,4 +70,5 @@ class ZarrWriter(DatasetWriter):
             start = offset + first
             whole[start : start + len(block)] = block if self.output.layers else block[:, 0]
 
-        stream(self.cubes(fields, edges), put, advance)
+        with store:
+            stream(self.cubes(fields, edges), put, advance)
