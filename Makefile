@@ -12,7 +12,7 @@ demo: $(VENV)/has-gridem
 environments: $(VENV)/has-test $(READER)/has-pseudonetcdf
 
 test: environments
-	OMP_NUM_THREADS=1 PSEUDONETCDF_PYTHON=$(READER)/bin/python $(BIN)/pytest -q -n 2 --dist loadfile
+	OMP_NUM_THREADS=1 PSEUDONETCDF_PYTHON=$(READER)/bin/python $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -1,9 +1,14 @@
+import gc
 from pathlib import Path
 
 import pytest
 from sites import Site
 
 _SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every collection of garbage would walk through all that was imported
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,13 +1,13 @@
 """Whatever a reader is given, it has a result or gridem's own error. Seeded."""
 
-import os
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from one_source import GRIDDESC
 from pytest import approx
+from searches import seeded
 
 from gridem import InputError
 from gridem.config import SourceEntry
@@ -31,12 +31,6 @@ TABLES = [
 ]
 WORDS = [*"\n\r\t,;|\"'#./&=*()[]%-: \\\0ä²", "0", "-1", "1e999", "nan", "9" * 25, "1,234", "TJ"]
 WORDS += ["Total", "amount", "unit", "2019", "1e-300", "90", ".true.", "kg/", "head", "gross"]
-
-
-def seeded(count):
-    """`FUZZ=50` makes a longer search."""
-    count *= int(os.environ.get("FUZZ", 1))
-    return settings(max_examples=count, deadline=None, derandomize=True, database=None)
 
 
 @st.composite

@@ -71,7 +71,8 @@ def test_measured_dust_gives_the_metals_and_the_curve_of_all_sizes(site):
     measure(site, record(TSP_mg_m3=np.where(BY_DAY, 9, 1), flow_m3_h=1e6))
     assert site.kg("Pb") == approx(43.8 * 0.56)
     fields = site.load(pollutants=["TSP", "PM2.5"]).dataset(step="hour", days=1, units="mass")
-    assert (fields["PM2_5"] / fields["TSP"]).values[:, 0, 0] == approx(9 / 30, rel=1e-5)
+    fine, dust = (fields[name].values[:, 0, 0] for name in ("PM2_5", "TSP"))
+    assert fine / dust == approx(9 / 30, rel=1e-5)
 
 
 def test_an_idling_sensor_does_not_dilute_another_pollutant(site):

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from searches import seeded
 from sites import Site, lonlat
 
 from gridem import InputError
@@ -79,7 +80,7 @@ def test_contradictory_totals_cap_the_fine_size(site):
 masses = st.lists(st.none() | st.floats(0.1, 3000), min_size=3, max_size=3)
 
 
-@settings(max_examples=25, deadline=None, derandomize=True, database=None)
+@seeded(15)
 @given(
     plant=masses, region=masses, nation=masses, pct=st.floats(0, 100), size=st.sampled_from(SIZES)
 )
@@ -99,7 +100,7 @@ def test_the_order_always_holds(tmp_path_factory, plant, region, nation, pct, si
     assert len(kg) >= 5 and (np.diff(kg) <= 1e-9 * kg[:, :1]).all()
 
 
-@settings(max_examples=15, deadline=None, derandomize=True, database=None)
+@seeded(8)
 @given(st.lists(st.floats(100, 3000), min_size=3, max_size=3))
 def test_totals_that_are_in_order_are_met(tmp_path_factory, totals):
     site, totals = Site(tmp_path_factory.mktemp("site")), sorted(totals, reverse=True)

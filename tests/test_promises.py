@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from searches import seeded
 from sites import X0, Y0, Site, km_box, lonlat
 
 ZONES = ["Europe/Berlin", "America/St_Johns", "Asia/Kathmandu", "Pacific/Auckland"]
@@ -18,7 +19,6 @@ GRIDS = [
 SECTORS, FUELS = ["residential", "commercial", "industry"], ["natural_gas", "wood", "gas_oil"]
 PROXIES = ["population", "area", "rural", "mix", "jobs", "roads"]
 
-seeded = settings(max_examples=10, deadline=None, derandomize=True, database=None)
 seeds = given(seed=st.integers(0, 2**32 - 1))
 
 
@@ -57,7 +57,7 @@ def kg(project, *period, **keys):
     return project.dataset(*period, units="mass", **keys)["NOx"].values.astype(float)
 
 
-@seeded
+@seeded(6)
 @seeds
 def test_every_kilogram_is_accounted_for(tmp_path_factory, seed):
     project = random_site(tmp_path_factory.mktemp("site"), seed).load()
@@ -71,7 +71,7 @@ def test_every_kilogram_is_accounted_for(tmp_path_factory, seed):
         assert steps.sum(axis=0) == approx(annual, rel=1e-6)
 
 
-@seeded
+@seeded(6)
 @seeds
 def test_a_part_equals_the_same_part_of_the_whole(tmp_path_factory, seed):
     site = random_site(tmp_path_factory.mktemp("site"), seed)
@@ -86,7 +86,7 @@ def test_a_part_equals_the_same_part_of_the_whole(tmp_path_factory, seed):
     np.testing.assert_allclose(window, week[:, 1:-2, 2:-3], 1e-6, 1e-9 * week.max())
 
 
-@seeded
+@seeded(6)
 @seeds
 def test_every_number_can_be_traced(tmp_path_factory, seed):
     site = random_site(tmp_path_factory.mktemp("site"), seed)

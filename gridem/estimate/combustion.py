@@ -179,7 +179,7 @@ def _bases(catalogue: pd.DataFrame) -> list[Basis]:
         catalogue["reference"].str.startswith(RADIAN) & ~catalogue["own"],
         catalogue["is_abated"],
     )
-    return list(map(Basis, catalogue["controls"], *flags))
+    return list(map(Basis, catalogue["controls"].tolist(), *(flag.tolist() for flag in flags)))
 
 
 def _sized(found: pd.DataFrame) -> pd.DataFrame:

@@ -48,8 +48,9 @@ def fitting_rows(sources: pd.DataFrame, table: pd.DataFrame) -> tuple[np.ndarray
 
 
 def _one_row_per_fuel(table: pd.DataFrame, fuels: Any) -> pd.DataFrame:
+    table = table[table["fuel"].isin(["", *fuels])]
     table = table.assign(position=table.index, any_fuel=table["fuel"] == "")
-    each = [[fuel] if fuel else list(FAMILY) for fuel in table["fuel"]]
+    each = [[fuel] if fuel else list(FAMILY) for fuel in table["fuel"].tolist()]
     table = table.assign(fuel=pd.Series(each, table.index, object)).explode("fuel")
     return table[table["fuel"].isin(fuels)].astype({"fuel": "str"}).reset_index(drop=True)
 
